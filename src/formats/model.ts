@@ -1,0 +1,28 @@
+/** Each `OUTER` of a bind, then its key. */
+export type KeyPath = readonly string[];
+
+/** A value as a config file holds it: decoded text (`""` for null or nothing), or the items of a list. */
+export type Held = string | readonly string[];
+
+/** A value to write. Its kind decides the spelling only where the literal in place does not. */
+export type NewValue =
+  | { readonly kind: "string" | "number"; readonly text: string }
+  /** `text` is the option's own `yes` or `no`; without one, the file's spelling is followed. */
+  | { readonly kind: "boolean"; readonly on: boolean; readonly text?: string | undefined }
+  /** Written as a list where the file has one, or has nothing and could; else joined by commas. */
+  | { readonly kind: "list"; readonly items: readonly string[] }
+  /** From a package's script: inserted as it is over a bare value if the file still parses, else a string. */
+  | { readonly kind: "raw"; readonly text: string };
+
+export interface KeyWrite {
+  readonly path: KeyPath;
+  readonly value: NewValue;
+}
+
+/** A parsed config file. Both methods throw a `Refusal` that names the file, the key and the cause. */
+export interface ConfigFile {
+  readonly bytes: Uint8Array;
+  read(path: KeyPath): Held;
+  /** The file with these values and no other byte changed, parsed again and read back. */
+  with(writes: readonly KeyWrite[]): ConfigFile;
+}

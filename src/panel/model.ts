@@ -1,0 +1,107 @@
+/** An app's config panel: tabs hold sections, and sections hold options. */
+export interface Panel {
+  readonly version: "0.1" | "1.0";
+  readonly tabs: readonly Tab[];
+  /** Every option by id, in the panel's order. */
+  readonly options: ReadonlyMap<string, Option>;
+}
+
+/** The top level of the file, which YunoHost also calls a panel. */
+export interface Tab {
+  readonly id: string;
+  readonly name: Label;
+  readonly help: Label;
+  readonly sections: readonly Section[];
+}
+
+export interface Section {
+  readonly id: string;
+  readonly name: Label;
+  readonly help: Label;
+  readonly optionIds: readonly string[];
+}
+
+/** Text by language code; empty when the panel gives none. */
+export type Label = Readonly<Record<string, string>>;
+
+export type OptionType =
+  | "display_text"
+  | "markdown"
+  | "alert"
+  | "button"
+  | "string"
+  | "text"
+  | "password"
+  | "color"
+  | "number"
+  | "range"
+  | "boolean"
+  | "date"
+  | "time"
+  | "email"
+  | "path"
+  | "url"
+  | "file"
+  | "select"
+  | "tags"
+  | "domain"
+  | "app"
+  | "user"
+  | "group";
+
+/** An option, with all that it inherits from its section and its tab. */
+export interface Option {
+  readonly id: string;
+  readonly tab: string;
+  readonly section: string;
+  readonly type: OptionType;
+  /** Only a `setting` is stored. An `argument` belongs to the button of its section. */
+  readonly role: "setting" | "display" | "button" | "argument";
+  readonly ask: Label;
+  readonly help: Label;
+  readonly optional: boolean;
+  readonly readonly: boolean;
+  /** A password, or `redact = true`. */
+  readonly secret: boolean;
+  readonly bind: Bind;
+  /** Its own, its section's and its tab's, with placeholders unfilled. */
+  readonly services: readonly string[];
+  /** The source of its tab's, its section's and its own condition. All must hold. */
+  readonly visible: readonly string[];
+  readonly enabled: readonly string[];
+  readonly default?: Input | undefined;
+  readonly example?: string | undefined;
+  readonly pattern?: { readonly regexp: string; readonly error: Label } | undefined;
+  /** Labels by value. */
+  readonly choices?: ReadonlyMap<string, Label> | undefined;
+  readonly min?: number | undefined;
+  readonly max?: number | undefined;
+  readonly step?: number | undefined;
+  readonly limit?: number | undefined;
+  readonly accept?: readonly string[] | undefined;
+  /** A boolean's own spelling. Without it, settings hold `1` or `0` and a bound file keeps its own. */
+  readonly yes?: string | undefined;
+  readonly no?: string | undefined;
+  readonly style?: string | undefined;
+}
+
+/** Where a value lives. Placeholders such as `__INSTALL_DIR__` are unfilled. */
+export type Bind =
+  | { readonly kind: "settings" }
+  | { readonly kind: "null" }
+  | { readonly kind: "file"; readonly file: string }
+  /** `path` is each `OUTER`, then the key. */
+  | { readonly kind: "key"; readonly file: string; readonly path: readonly string[] }
+  | { readonly kind: "function"; readonly name: string };
+
+/** The content of a `file` option, with the name that it came under where there is one. */
+export interface FileContent {
+  readonly bytes: Uint8Array;
+  readonly name?: string | undefined;
+}
+
+/** A value before its option's type has given it a meaning: source text, a list of it, or a file. */
+export type Input = string | readonly string[] | FileContent;
+
+/** A typed value. Empty is `[]` for tags and `""` for every other type. */
+export type Value = Input | number | boolean;

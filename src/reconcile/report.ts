@@ -1,0 +1,34 @@
+import type { Problem } from "../problems/problem.js";
+
+/** The result of `plan`, `drift`, `apply` or `rollback`: plain data with no secret in it, printed as it is. */
+export interface Report {
+  readonly version: 1;
+  readonly host: string;
+  readonly revision: string | null;
+  readonly apps: readonly AppReport[];
+  /** What concerns no single installed app. */
+  readonly problems: readonly Problem[];
+}
+
+export type Status = "in_sync" | "out_of_sync" | "applied" | "invalid" | "failed" | "rolled_back" | "suspended";
+
+export interface AppReport {
+  readonly app: string;
+  readonly status: Status;
+  readonly changes: readonly Change[];
+  readonly services: readonly string[];
+  readonly problems: readonly Problem[];
+  /** What the app's script told the admin. */
+  readonly messages: readonly string[];
+}
+
+export interface Change {
+  readonly option: string;
+  readonly from: Shown;
+  readonly to: Shown;
+  /** Who moved since the last apply. */
+  readonly cause: "git" | "host" | "both";
+}
+
+/** A value fit to print: typed, a marker for a secret, a summary for a file, null where there is none. */
+export type Shown = string | number | boolean | readonly string[] | null;

@@ -1,0 +1,92 @@
+import type { Input, Option, Panel, Value } from "../panel/model.js";
+import type { Problem } from "../problems/problem.js";
+import type { Secret } from "../problems/secret.js";
+
+/** Where the desired state comes from: a local directory, or our clone of a remote. */
+export interface Source {
+  /** The desired state as it is now. Refuses one that must not be applied, such as one in the middle of a merge. */
+  open(options?: { readonly fetch?: boolean; readonly signal?: AbortSignal | undefined }): Promise<Checkout>;
+  /** Edits the desired state. A remote one is always committed and pushed, and `edit` runs again if another push won. */
+  change(request: ChangeRequest): Promise<ChangeResult>;
+}
+
+export interface Checkout {
+  readonly dir: string;
+  /** A commit, `<commit>+dirty`, or null outside git. */
+  readonly revision: string | null;
+  readonly author: string | null;
+  /** Such as a remote that is down, or a tip that failed its signature check, while the last good revision is held. */
+  readonly problems: readonly Problem[];
+}
+
+export interface ChangeRequest {
+  /** Returns new content by path from the desired state's root, and writes nothing itself. */
+  edit(checkout: Checkout): Promise<FileEdits>;
+  readonly message: string;
+  readonly commit: boolean;
+  readonly push: boolean;
+}
+
+export type FileEdits = ReadonlyMap<string, Uint8Array>;
+
+export interface ChangeResult {
+  readonly files: readonly string[];
+  readonly commit: string | null;
+  readonly pushed: boolean;
+}
+
+/** The files of a desired state, as one host sees them. */
+export interface Repo {
+  readonly dir: string;
+  readonly host: string;
+  /** Every app with a file in `apps/` or in this host's folder, sorted by id. */
+  readonly apps: ReadonlyMap<string, AppFiles>;
+  /** Every folder in `hosts/`. */
+  readonly hosts: readonly string[];
+  /** What concerns no single app. An error here, such as a broken policy, stops every write. */
+  readonly problems: readonly Problem[];
+  policy(app: string): Policy;
+  /** The app's panel in `panels/`, if it has one. Refuses unless the host has set `repo_panels`. */
+  panel(app: string): Panel | undefined;
+}
+
+/** Paths from the desired state's root. */
+export interface AppFiles {
+  readonly common: string | undefined;
+  readonly override: string | undefined;
+  /** Such as two files for one app. */
+  readonly problems: readonly Problem[];
+}
+
+export interface Policy {
+  readonly onDrift: "revert" | "report" | "adopt";
+  readonly after: readonly string[];
+  readonly health: HealthCheck | undefined;
+}
+
+export type HealthCheck = { readonly timeout: number } & (
+  | { readonly command: readonly string[] }
+  | { readonly http: string }
+);
+
+/** What the repo declares for one app, before the options' types have checked it. */
+export interface Desired {
+  /** By option id, with overrides merged in. */
+  readonly values: ReadonlyMap<string, Declared>;
+  readonly problems: readonly Problem[];
+}
+
+export interface Declared {
+  /** Undefined for a `secret` or `age` reference that was left unresolved on request. */
+  readonly input: Input | Secret<Input> | undefined;
+  readonly file: string;
+  readonly line: number;
+  /** The value in `apps/` that this host's override hides. */
+  readonly hides?: { readonly text: string; readonly file: string; readonly line: number } | undefined;
+}
+
+/** A value to write into the repo. */
+export interface Declaration {
+  readonly option: Option;
+  readonly value: Value | { readonly age: string } | { readonly secret: string };
+}

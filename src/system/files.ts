@@ -1,0 +1,110 @@
+import {
+  closeSync,
+  constants,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  type Stats,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { mebibytes } from "../problems/limits.js";
+import { errno, refuse } from "../problems/refusal.js";
+
+export interface Ownership {
+  readonly mode: number;
+  readonly uid?: number | undefined;
+  readonly gid?: number | undefined;
+}
+
+export interface FileRead extends Ownership {
+  readonly bytes: Buffer;
+}
+
+/** A regular file of at most `limit` bytes, or undefined if there is none. Never waits on a pipe or a device. */
+export function readFile(path: string, limit: number): FileRead | undefined {
+  const fd = unlessMissing(() => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
+  if (fd === undefined) return undefined;
+  try {
+    return readOpenFile(fd, fstatSync(fd), path, limit);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function readOpenFile(fd: number, stats: Stats, file: string, limit: number): FileRead {
+  if (!stats.isFile()) refuse("not_a_file", "is not a regular file", { file });
+  if (stats.size > limit) refuse("limit", `is larger than the limit of ${mebibytes(limit)}`, { file });
+  const bytes = Buffer.allocUnsafe(stats.size);
+  let size = 0;
+  for (let got = 1; got > 0 && size < bytes.length; size += got) {
+    got = readSync(fd, bytes, size, bytes.length - size, size);
+  }
+  return { bytes: bytes.subarray(0, size), mode: stats.mode & 0o7777, uid: stats.uid, gid: stats.gid };
+}
+
+/** The names in a folder, sorted; none if it does not exist. */
+export function listFolder(path: string): string[] {
+  return unlessMissing(() => readdirSync(path))?.sort() ?? [];
+}
+
+/** Replaces a file in one step, and returns once the disk has it. A link at `path` is replaced, not followed. */
+export function writeFile(path: string, content: Uint8Array | string, { mode, uid, gid }: Ownership): void {
+  const temporary = temporaryName(path);
+  removeFile(temporary);
+  const fd = openSync(temporary, "wx", 0o600);
+  try {
+    writeFileSync(fd, content);
+    if (uid !== undefined && gid !== undefined) fchownSync(fd, uid, gid);
+    fchmodSync(fd, mode);
+    fsyncSync(fd);
+    renameSync(temporary, path);
+  } catch (thrown) {
+    removeFile(temporary);
+    throw thrown;
+  } finally {
+    closeSync(fd);
+  }
+  syncFolder(dirname(path));
+}
+
+/** Always the same for one file, so that what a killed writer left is found. Writers of one file take turns. */
+export function temporaryName(path: string): string {
+  return join(dirname(path), `.${basename(path).slice(-100)}.panelsync-tmp`);
+}
+
+export function removeFile(path: string): void {
+  unlessMissing(() => unlinkSync(path));
+}
+
+/** Makes a folder and its parents, durably. */
+export function makeFolder(path: string, mode: number): void {
+  const first = mkdirSync(path, { recursive: true, mode });
+  if (first === undefined) return;
+  for (let made = path; made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
+}
+
+export function syncFolder(path: string): void {
+  const fd = openSync(path, "r");
+  try {
+    fsyncSync(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function unlessMissing<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (thrown) {
+    if (errno(thrown) === "ENOENT" || errno(thrown) === "ENOTDIR") return undefined;
+    throw thrown;
+  }
+}
