@@ -1,0 +1,152 @@
+import {
+  type Alias,
+  Composer,
+  type CST,
+  isAlias,
+  isMap,
+  isScalar,
+  Lexer,
+  type Pair,
+  type ParsedNode,
+  Parser,
+} from "yaml";
+import { LIMITS } from "../../problems/limits.js";
+import { refuse } from "../../problems/refusal.js";
+import { lineAt } from "../text.js";
+import { describeMistake } from "./mistakes.js";
+import { scalarNode, type YamlEntry, type YamlNode } from "./node.js";
+
+/** Reads any YAML, through the library. */
+export function parseFull(text: string, file: string): YamlNode | undefined {
+  const builder = new Builder(text, file);
+  // The library's own check for repeated keys takes quadratic time.
+  const composer = new Composer({ schema: "failsafe", merge: false, resolveKnownTags: false, uniqueKeys: false });
+  let root: YamlNode | undefined;
+  for (const { errors, contents } of composer.compose(builder.tokens(), true, text.length)) {
+    if (errors[0]) builder.mistake(errors[0]);
+    if (contents === null || (isScalar(contents) && contents.range[0] === contents.range[1])) continue;
+    if (root) builder.refuse("syntax", 'holds a second YAML document; remove the "---" before it', contents.range[0]);
+    root = builder.node(contents, 1);
+  }
+  return root;
+}
+
+const STYLES = {
+  PLAIN: "plain",
+  QUOTE_SINGLE: "single",
+  QUOTE_DOUBLE: "double",
+  BLOCK_LITERAL: "literal",
+  BLOCK_FOLDED: "folded",
+} as const;
+
+type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
+
+class Builder {
+  readonly #text: string;
+  readonly #file: string;
+  readonly #anchors = new Map<string, { readonly node: YamlNode; readonly size: number }>();
+  /** Where each quoted scalar starts, by its end, which is where the library reports a missing quote. */
+  readonly #quotes = new Map<number, number>();
+  #nodes = 0;
+  #aliased = 0;
+
+  constructor(text: string, file: string) {
+    this.#text = text;
+    this.#file = file;
+  }
+
+  /** Watches the depth while parsing, since composing recurses. */
+  *tokens(): Generator<CST.Token> {
+    const parser = new Parser();
+    for (const lexeme of new Lexer().lex(this.#text)) {
+      if (lexeme[0] === '"' || lexeme[0] === "'") this.#quotes.set(parser.offset + lexeme.length, parser.offset);
+      yield* parser.next(lexeme);
+      if (parser.stack.length > LIMITS.nesting + 2) this.#tooDeep(parser.offset);
+    }
+    yield* parser.end();
+  }
+
+  node(source: ParsedNode, depth: number): YamlNode {
+    if (isAlias(source)) return this.#alias(source.source, source.range[0], source.range[1]);
+    const before = this.#nodes++;
+    const { anchor, tag } = source;
+    let node = this.#content(source, depth);
+    if (tag) node = node.kind === "scalar" ? { ...node, tag, isNull: tag.endsWith(":null") } : { ...node, tag };
+    if (!anchor) return node;
+    this.#anchors.set(anchor, { node, size: this.#nodes - before });
+    return { ...node, anchor };
+  }
+
+  mistake(found: YAMLError): never {
+    const [offset] = found.pos;
+    const start = (found.code === "MISSING_CHAR" ? this.#quotes.get(offset) : undefined) ?? offset;
+    this.refuse("syntax", `is not valid YAML: ${describeMistake(found, this.#text)}`, start);
+  }
+
+  refuse(code: string, message: string, offset: number): never {
+    refuse(code, message, { file: this.#file, line: lineAt(this.#text, Math.min(offset, this.#text.length - 1)) });
+  }
+
+  #content(source: Exclude<ParsedNode, Alias>, depth: number): YamlNode {
+    let [start, end] = source.range;
+    if (isScalar(source)) {
+      if (start === end) while (/[ \t]/.test(this.#text[start - 1] ?? "")) end = --start;
+      else if (this.#text[end - 1] === "\n") end -= this.#text[end - 2] === "\r" ? 2 : 1;
+      return scalarNode(source.source, STYLES[source.type ?? "PLAIN"], start, end);
+    }
+    if (depth > LIMITS.nesting) this.#tooDeep(start);
+    const flow = source.flow === true;
+    if (!isMap(source)) {
+      const items = source.items.map((item) => this.node(item, depth + 1));
+      return { kind: "list", flow, items, start, end: flow ? end : (items.at(-1)?.end ?? end) };
+    }
+    const written = source.items.map((pair) => this.#entry(pair, depth + 1));
+    if (!flow) end = written.at(-1)?.value.end ?? end;
+    return { kind: "map", flow, entries: this.#merge(written), start, end };
+  }
+
+  #entry(pair: ParsedPair, depth: number): YamlEntry {
+    const key = this.node(pair.key, depth);
+    return {
+      key: key.kind === "scalar" ? key.text : this.#text.slice(key.start, key.end),
+      keyStart: key.start,
+      keyEnd: key.end,
+      value: pair.value ? this.node(pair.value, depth) : scalarNode("", "plain", key.end, key.end),
+    };
+  }
+
+  /** A map's own keys win over merged ones, and an earlier merge over a later. */
+  #merge(written: readonly YamlEntry[]): YamlEntry[] {
+    const taken = new Set(written.map((entry) => entry.key));
+    return written.flatMap((entry) => {
+      if (!this.#text.startsWith("<<", entry.keyStart) || entry.key !== "<<") return entry;
+      return (entry.value.kind === "list" ? entry.value.items : [entry.value]).flatMap((map) => {
+        if (map.kind !== "map") this.refuse("syntax", 'is not valid YAML: "<<" can only merge maps', map.start);
+        const fresh = map.entries.filter(({ key }) => !taken.has(key));
+        for (const { key } of fresh) taken.add(key);
+        return fresh.map((merged) => ({ ...merged, merged: true }));
+      });
+    });
+  }
+
+  #alias(name: string, start: number, end: number): YamlNode {
+    const target = this.#anchors.get(name);
+    if (!target) {
+      this.refuse(
+        "syntax",
+        'is not valid YAML: an alias has no anchor above it; quote a value that starts with "*"',
+        start,
+      );
+    }
+    this.#nodes += target.size;
+    this.#aliased += target.size;
+    if (this.#aliased > LIMITS.aliasNodes) {
+      this.refuse("limit", `its aliases expand past the limit of ${LIMITS.aliasNodes} nodes`, start);
+    }
+    return { ...target.node, alias: name, start, end };
+  }
+
+  #tooDeep(offset: number): never {
+    this.refuse("limit", `its nesting is deeper than the limit of ${LIMITS.nesting} levels`, offset);
+  }
+}
