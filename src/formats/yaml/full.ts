@@ -9,6 +9,7 @@ import {
   type Pair,
   type ParsedNode,
   Parser,
+  type YAMLError,
 } from "yaml";
 import { LIMITS } from "../../problems/limits.js";
 import { refuse } from "../../problems/refusal.js";
