@@ -1,25 +1,19 @@
-// Bundles the command into dist/.
-import { chmodSync, cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { build } from "esbuild";
+// Builds dist/: the command with its code caches, the library, and the files that they read at run time.
+import { cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { buildCommand } from "./build/command.js";
+import { buildLibrary } from "./build/library.js";
+import { licencesOf } from "./build/licences.js";
+import { warmUp } from "./build/warm-up.js";
 
 rmSync("dist", { recursive: true, force: true });
-mkdirSync("dist");
-// Node starts a CommonJS program sooner than an ES module.
-writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
-await build({
-  entryPoints: ["src/cli/main.ts"],
-  outfile: "dist/cli.js",
-  bundle: true,
-  platform: "node",
-  target: "node20",
-  mainFields: ["module", "main"],
-  define: { "import.meta.dirname": "__dirname" },
-  banner: { js: "#!/usr/bin/env node" },
-});
-chmodSync("dist/cli.js", 0o755);
+const library = existsSync("src/index.ts") ? buildLibrary("src/index.ts", "dist") : [];
+const inputs = await Promise.all([buildCommand("src/cli/main.ts", "dist"), library]);
+writeFileSync("dist/THIRD-PARTY-LICENSES", licencesOf(inputs.flat()));
 for (const [from, to] of [
   ["src/script/bash", "dist/bash"],
   ["src/web/assets", "dist/assets"],
 ]) {
   if (existsSync(from)) cpSync(from, to, { recursive: true });
 }
+warmUp(resolve("dist/cli.js"));

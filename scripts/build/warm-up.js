@@ -1,0 +1,28 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { GeneratedServer } from "../../bench/server.js";
+
+/** Makes the code caches by using the command on a throw-away server. Each run adds to the caches of the one before. */
+export function warmUp(cli) {
+  const root = mkdtempSync(join(tmpdir(), "panelsync-build-"));
+  try {
+    const server = new GeneratedServer(root, { apps: 7, options: 8, scripted: 1 });
+    server.changeEveryApp();
+    for (const command of ["apply", "plan"]) {
+      const { status, output } = recordCache(cli, [command, ...server.flags]);
+      // The command works without its caches, only more slowly.
+      if (status !== 0) console.warn(`the code cache is incomplete, as \`${command}\` failed:\n${output.join("")}`);
+    }
+  } finally {
+    rmSync(root, { recursive: true, force: true });
+  }
+}
+
+export function recordCache(cli, args) {
+  const recorder = join(import.meta.dirname, "record-cache.cjs");
+  // V8 refuses a cache made under other flags, so NODE_OPTIONS must not reach this run.
+  const options = { env: { PATH: process.env.PATH }, encoding: "utf8", timeout: 60_000 };
+  return spawnSync(process.execPath, ["--require", recorder, cli, ...args], options);
+}
