@@ -68,6 +68,8 @@ export interface Option {
   readonly services: readonly string[];
   /** The source of its tab's, its section's and its own condition. All must hold. */
   readonly visible: readonly string[];
+  /** How many of `visible` come from its tab and its section. */
+  readonly inheritedConditions: number;
   readonly enabled: readonly string[];
   readonly default?: Input | undefined;
   readonly example?: string | undefined;

@@ -1,0 +1,19 @@
+import { didYouMean } from "../problems/nearest.js";
+import { error, type Problem } from "../problems/problem.js";
+import type { Option, Panel } from "./model.js";
+
+/** The options that a key names: an id, `panel[.section[.option]]`, or with no key all of them. */
+export function selectOptions(panel: Panel, key: string | undefined): Option[] | Problem {
+  const options = [...panel.options.values()];
+  if (key === undefined || key === "") return options;
+  const byId = panel.options.get(key);
+  if (byId) return [byId];
+  const found = options.filter((option) => `${option.tab}.${option.section}.${option.id}.`.startsWith(`${key}.`));
+  const containers = panel.tabs.flatMap((tab) => [tab.id, ...tab.sections.map((section) => `${tab.id}.${section.id}`)]);
+  if (found.length > 0 || containers.includes(key)) return found;
+  const names = options.map((option) =>
+    key.includes(".") ? `${option.tab}.${option.section}.${option.id}` : option.id,
+  );
+  const hint = didYouMean(key, [...names, ...containers]);
+  return error("unknown_option", `the panel has no option or section "${key}"${hint}`);
+}

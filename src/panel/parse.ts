@@ -1,0 +1,115 @@
+import { LIMITS } from "../problems/limits.js";
+import { refuse } from "../problems/refusal.js";
+import { inheritBind, parseBind } from "./binds.js";
+import { readDocument, type Table } from "./document.js";
+import type { Option, Panel, Section, Tab } from "./model.js";
+import { childrenOf } from "./outline.js";
+import { applyProperties, conditionOf, flagOf, labelOf, listOf, textOf } from "./properties.js";
+
+export { isOptionProperty, withProperties } from "./properties.js";
+
+/** Loads any panel that can be understood; finding fault with it is for `lint`. */
+export function parsePanel(text: string, file: string): Panel {
+  const root = readDocument(text, file);
+  const options = new Map<string, Option>();
+  const tabs = childrenOf(root, "root").map(([id, table]): Tab => {
+    const sections = childrenOf(table, "tab").map(([sectionId, section]): Section => {
+      const optionIds = sectionOptions([id, table], [sectionId, section]).flatMap((option) => claim(options, option));
+      return { id: sectionId, name: labelOf(section.name), help: labelOf(section.help), optionIds };
+    });
+    return { id, name: labelOf(table.name), help: labelOf(table.help), sections };
+  });
+  return bounded({ version: Number(textOf(root.version)) < 1 ? "0.1" : "1.0", tabs, options }, file);
+}
+
+/** A package's panel with the options that a repo's panel adds. Tabs and sections of the same id become one. */
+export function mergePanels(base: Panel | undefined, extra: Panel): Panel {
+  if (base === undefined) return extra;
+  for (const option of extra.options.keys()) {
+    if (base.options.has(option)) {
+      refuse("duplicate_option", "the app's own panel has an option with this id; give this one another", { option });
+    }
+  }
+  const tabs = mergeById(base.tabs, extra.tabs, (tab, more) => ({
+    ...tab,
+    sections: mergeById(tab.sections, more.sections, (section, { optionIds }) => ({
+      ...section,
+      optionIds: [...section.optionIds, ...optionIds],
+    })),
+  }));
+  return bounded({ version: base.version, tabs, options: new Map([...base.options, ...extra.options]) }, undefined);
+}
+
+/** Each option of a section, with what it inherits. */
+export function sectionOptions([tabId, tab]: [string, Table], [sectionId, section]: [string, Table]): Option[] {
+  const tables = childrenOf(section, "section");
+  const isAction = tables.some(([, table]) => table.type === "button");
+  const sectionBind = inheritBind(textOf(section.bind), textOf(tab.bind) || undefined);
+  const services = [...(listOf(section.services) ?? []), ...(listOf(tab.services) ?? [])];
+  const visible = [...conditionOf(tab.visible), ...conditionOf(section.visible)];
+  const optional = flagOf(section.optional) ?? flagOf(tab.optional) ?? true;
+  const readonly = flagOf(section.readonly) ?? flagOf(tab.readonly) ?? false;
+  return tables.map(([id, table]) => {
+    const bare: Option = {
+      id,
+      tab: tabId,
+      section: sectionId,
+      type: "string",
+      role: isAction ? "argument" : "setting",
+      ask: {},
+      help: {},
+      optional,
+      readonly,
+      secret: false,
+      bind: parseBind(inheritBind(textOf(table.bind), sectionBind), id),
+      services: [...new Set([...(listOf(table.services) ?? []), ...services])],
+      visible,
+      inheritedConditions: visible.length,
+      enabled: [],
+    };
+    return asItsTypeRequires(applyProperties(bare, table));
+  });
+}
+
+function asItsTypeRequires(option: Option): Option {
+  switch (option.type) {
+    case "button":
+      return { ...option, role: "button", readonly: true, bind: { kind: "null" } };
+    case "alert":
+    case "markdown":
+    case "display_text":
+      return { ...option, role: "display", readonly: true };
+    case "file":
+      return option.bind.kind === "settings" ? { ...option, bind: { kind: "null" } } : option;
+    default:
+      return option;
+  }
+}
+
+/** The id, if its section is to list it. Of two options with one id the first counts, unless only the second is stored. */
+function claim(options: Map<string, Option>, option: Option): string[] {
+  const first = options.get(option.id);
+  if (first === undefined || (first.role !== "setting" && option.role === "setting")) {
+    options.set(option.id, option);
+    return [option.id];
+  }
+  return first.role === "argument" && option.role === "argument" ? [option.id] : [];
+}
+
+function mergeById<T extends { readonly id: string }>(
+  base: readonly T[],
+  extra: readonly T[],
+  merge: (first: T, second: T) => T,
+): T[] {
+  const merged = new Map(base.map((item) => [item.id, item]));
+  for (const item of extra) {
+    const first = merged.get(item.id);
+    merged.set(item.id, first ? merge(first, item) : item);
+  }
+  return [...merged.values()];
+}
+
+function bounded(panel: Panel, file: string | undefined): Panel {
+  if (panel.options.size <= LIMITS.options) return panel;
+  return refuse("limit", `has more options than the limit of ${LIMITS.options} for an app`, { file });
+}

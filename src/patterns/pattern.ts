@@ -1,0 +1,72 @@
+import { type Context, createContext, Script } from "node:vm";
+import { LIMITS } from "../problems/limits.js";
+import { error, Problem } from "../problems/problem.js";
+import { attempt, errno, refuse } from "../problems/refusal.js";
+import { translate } from "./translate.js";
+
+/** A Python regular expression. A match that outlasts `LIMITS.patternMs` is a Refusal. */
+export interface Pattern {
+  /** As `re.match`: at the start of the text. */
+  matchStart(text: string): boolean;
+  /** As `re.search`: anywhere in it. */
+  search(text: string): boolean;
+}
+
+const compiled = new Map<string, Pattern | Problem>();
+
+export function compilePattern(source: string): Pattern | Problem {
+  const pattern = compiled.get(source) ?? compile(source);
+  compiled.set(source, pattern);
+  return pattern;
+}
+
+function compile(source: string): Pattern | Problem {
+  const ascii = attempt(() => matcher(source, false));
+  if (ascii instanceof Problem) {
+    const why = ascii.code === "bad_pattern" ? ascii.message : "it cannot be compiled";
+    return error("bad_pattern", `the pattern ${source} is not a usable regular expression: ${why}`);
+  }
+  // Unicode classes are slow to compile, and ASCII text has no need of them.
+  let unicode: Matcher | undefined;
+  const test = (text: string, anchored: boolean): boolean => {
+    if (!/[\u0080-\uffff]/.test(text)) return ascii(text, anchored);
+    unicode ??= matcher(source, true);
+    return unicode(text, anchored);
+  };
+  return { matchStart: (text) => test(text, true), search: (text) => test(text, false) };
+}
+
+type Matcher = (text: string, anchored: boolean) => boolean;
+
+/** Steps that take a few milliseconds at worst: below this, a timer would cost more than the match. */
+const FEW_STEPS = 1e7;
+
+function matcher(python: string, unicode: boolean): Matcher {
+  const { source, flags, choices } = translate(python, unicode);
+  const atStart = new RegExp(source, `${flags}y`);
+  const anywhere = new RegExp(source, flags);
+  return (text, anchored) => {
+    const regexp = anchored ? atStart : anywhere;
+    regexp.lastIndex = 0;
+    const steps = source.length * (text.length + 2) ** (choices + (anchored ? 0 : 1));
+    return steps < FEW_STEPS ? regexp.test(text) : timed(python, () => regexp.test(text));
+  };
+}
+
+let timer: { readonly script: Script; readonly context: Context } | undefined;
+
+/** Only `node:vm` can interrupt a regular expression. */
+function timed(source: string, match: () => boolean): boolean {
+  timer ??= { script: new Script("match()"), context: createContext({}) };
+  timer.context.match = match;
+  try {
+    return timer.script.runInContext(timer.context, { timeout: LIMITS.patternMs }) === true;
+  } catch (thrown) {
+    // The error of a timeout belongs to the other context, so it is no `Error` of ours.
+    const code = errno(Object.assign(new Error(), thrown));
+    if (code !== "ERR_SCRIPT_EXECUTION_TIMEOUT" && !(thrown instanceof RangeError)) throw thrown;
+    return refuse("limit", `the pattern ${source} passed the time limit of ${LIMITS.patternMs / 1000} s for a match`);
+  } finally {
+    timer.context.match = undefined;
+  }
+}
