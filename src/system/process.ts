@@ -7,6 +7,8 @@ export interface RunOptions {
   readonly cwd?: string | undefined;
   readonly env?: NodeJS.ProcessEnv | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Whom to run as, for a caller that is root. */
+  readonly user?: { readonly uid: number; readonly gid: number } | undefined;
 }
 
 export interface Ran {
@@ -23,8 +25,8 @@ const DRAIN_MS = 50;
 /** Runs an argument list in its own process group, which is killed whole when time runs out. Never rejects. */
 export function run([command = "", ...args]: readonly string[], options: RunOptions): Promise<Ran> {
   return new Promise((resolve) => {
-    const { cwd, env, input, signal, timeout } = options;
-    const child = spawn(command, args, { cwd, env, detached: true });
+    const { cwd, env, input, signal, timeout, user } = options;
+    const child = spawn(command, args, { cwd, env, detached: true, uid: user?.uid, gid: user?.gid });
     const stdout = collect(child.stdout);
     const stderr = collect(child.stderr);
     let failure: string | undefined;

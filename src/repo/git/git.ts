@@ -1,0 +1,79 @@
+import { refuse } from "../../problems/refusal.js";
+import { describeFailure, type Ran, type RunOptions, run } from "../../system/process.js";
+
+export interface GitOptions extends RunOptions {
+  /** Settings that beat every config file. They travel in the environment, which other users cannot read. */
+  readonly config?: readonly Setting[];
+}
+
+export type Setting = readonly [key: string, value: string];
+
+/** What a git hook inherits, and would point our commands at its repository. */
+const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|\w+_PATHSPECS)$/;
+
+/** Runs git with no terminal, so that it fails where it would ask for a password. */
+export class Git {
+  readonly #options: GitOptions;
+
+  constructor(options: GitOptions) {
+    this.#options = options;
+  }
+
+  /** The same git with more settings and variables, or in another folder. */
+  with(more: Partial<GitOptions>): Git {
+    const { config = [], env } = this.#options;
+    return new Git({
+      ...this.#options,
+      ...more,
+      config: [...config, ...(more.config ?? [])],
+      env: { ...env, ...more.env },
+    });
+  }
+
+  /** What the command printed, less its final newline. Refuses if it fails. */
+  async run(...args: readonly string[]): Promise<string> {
+    const ran = await this.try(...args);
+    if (ran.failure !== undefined) refuse("git_failed", `git ${args[0]} ${describeFailure(ran)}`);
+    return ran.stdout.replace(/\n$/, "");
+  }
+
+  try(...args: readonly string[]): Promise<Ran> {
+    return run(["git", ...args], { ...this.#options, env: this.#environment() });
+  }
+
+  /** The same git, which commits as `panelsync@<host>` wherever no identity is configured. */
+  async identified(host: string): Promise<Git> {
+    const strict = this.with({ config: [["user.useConfigOnly", "true"]] });
+    const env: NodeJS.ProcessEnv = {};
+    for (const role of ["AUTHOR", "COMMITTER"]) {
+      if ((await strict.try("var", `GIT_${role}_IDENT`)).failure === undefined) continue;
+      env[`GIT_${role}_NAME`] = "panelsync";
+      env[`GIT_${role}_EMAIL`] = `panelsync@${host}`;
+    }
+    return this.with({ env });
+  }
+
+  #environment(): NodeJS.ProcessEnv {
+    const { config = [], env, user } = this.#options;
+    // Another user's git must not see our variables: it runs that user's filters.
+    const inherited = Object.entries(process.env).filter(([name]) => (user ? name === "PATH" : !LOCATING.test(name)));
+    const all: NodeJS.ProcessEnv = {
+      ...Object.fromEntries(inherited),
+      LC_ALL: "C",
+      GIT_TERMINAL_PROMPT: "0",
+      GIT_ASKPASS: "",
+      SSH_ASKPASS_REQUIRE: "never",
+      GIT_OPTIONAL_LOCKS: "0",
+      ...env,
+    };
+    let count = Number(all.GIT_CONFIG_COUNT ?? 0);
+    for (const [key, value] of [["core.fsmonitor", "false"], ...config]) {
+      all[`GIT_CONFIG_KEY_${count}`] = key;
+      all[`GIT_CONFIG_VALUE_${count++}`] = value;
+    }
+    return { ...all, GIT_CONFIG_COUNT: String(count) };
+  }
+}
+
+/** Arguments for `git log` that print a commit's id, a newline and its author. */
+export const COMMIT_AND_AUTHOR = ["-1", "--no-show-signature", "--format=%H%n%an <%ae>"] as const;

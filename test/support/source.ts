@@ -1,0 +1,44 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { onTestFinished, vi } from "vitest";
+import { openSource } from "../../src/repo/git/source.js";
+import { Server } from "./server.js";
+
+/** A server whose environment this process shares, so that no git config of the machine's is read. */
+export function isolatedServer() {
+  const server = new Server();
+  for (const [name, value] of Object.entries(server.env)) vi.stubEnv(name, value);
+  onTestFinished(() => vi.unstubAllEnvs());
+  return server;
+}
+
+export function localSource(server, config = {}) {
+  return openSource({ dir: server.path("repo"), stateDir: server.path("state"), host: "alpha", ...config });
+}
+
+export function remoteSource(server, git = {}, host = "alpha") {
+  return openSource({
+    stateDir: join(server.path("state"), host),
+    host,
+    git: { url: server.path("origin.git"), path: "", timeout: 20_000, ...git },
+  });
+}
+
+/** Commits the server's desired state and pushes it to `origin.git` beside it, which is made if need be. */
+export function publish(server, ...flags) {
+  const commit = server.commit();
+  execFileSync("git", ["init", "-q", "--bare", "-b", "main", server.path("origin.git")], { env: server.env });
+  server.git("push", ...flags, server.path("origin.git"), "HEAD:refs/heads/main");
+  return commit;
+}
+
+/** Runs git in `origin.git`. */
+export function origin(server, ...args) {
+  return server.git("--git-dir", server.path("origin.git"), ...args);
+}
+
+/** A request to write these files. */
+export function writing(files, options = {}) {
+  const edits = new Map(Object.entries(files).map(([file, text]) => [file, Buffer.from(text)]));
+  return { edit: async () => edits, message: "Export blog", commit: false, push: false, ...options };
+}
