@@ -108,3 +108,7 @@ export function unlessMissing<T>(work: () => T): T | undefined {
     throw thrown;
   }
 }
+
+export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  return a === b || (a !== undefined && b !== undefined && Buffer.compare(a, b) === 0);
+}

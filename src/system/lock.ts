@@ -1,0 +1,50 @@
+import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { errno } from "../problems/refusal.js";
+import { listFolder, removeFile } from "./files.js";
+import { processIdentity } from "./proc.js";
+import { type Patience, waitForTurn } from "./wait.js";
+
+/**
+ * Runs `work` while no other holder of this lock does, in this process or another. The lock is a folder that holds
+ * one file, named after its holder. Renaming a folder succeeds only onto an empty one, and a dead holder's file can be
+ * removed by name with no risk of removing a live one's: neither step can race.
+ */
+export async function withLock<T>(folder: string, work: () => Promise<T>, patience: Patience): Promise<T> {
+  const me = processIdentity(process.pid) ?? String(process.pid);
+  await waitForTurn(() => tryLock(folder, me), "another panelsync", patience);
+  try {
+    return await work();
+  } finally {
+    removeFile(join(folder, "held", me));
+  }
+}
+
+/** Takes the lock, or returns the process id of its holder. */
+function tryLock(folder: string, me: string): number | undefined {
+  const held = join(folder, "held");
+  const claim = join(folder, me);
+  for (;;) {
+    const holder = listFolder(held).find(isAlive);
+    if (holder !== undefined) return Number.parseInt(holder, 10);
+    for (const place of [held, folder]) {
+      for (const name of listFolder(place)) {
+        if (name !== "held" && !isAlive(name)) rmSync(join(place, name), { recursive: true, force: true });
+      }
+    }
+    mkdirSync(claim, { recursive: true, mode: 0o700 });
+    writeFileSync(join(claim, me), "", { mode: 0o600 });
+    try {
+      renameSync(claim, held);
+      return undefined;
+    } catch (thrown) {
+      rmSync(claim, { recursive: true, force: true });
+      if (errno(thrown) === "ENOTDIR") removeFile(held);
+      else if (errno(thrown) !== "ENOTEMPTY" && errno(thrown) !== "EEXIST") throw thrown;
+    }
+  }
+}
+
+function isAlive(identity: string): boolean {
+  return processIdentity(Number.parseInt(identity, 10)) === identity;
+}

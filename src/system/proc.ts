@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs";
+import { errno } from "../problems/refusal.js";
+
+/** `pid-start-boot` for a running process: unlike its id, this is never given to another. */
+export function processIdentity(pid: number): string | undefined {
+  const started = processStatus(pid)?.started;
+  if (started === undefined) return undefined;
+  return `${pid}-${started}-${readFileSync("/proc/sys/kernel/random/boot_id", "latin1").slice(0, 8)}`;
+}
+
+export function isRunning(pid: number): boolean {
+  return processStatus(pid) !== undefined;
+}
+
+/** Whether `pid` is `ancestor` or was started, however indirectly, by it. */
+export function descendsFrom(pid: number, ancestor: number): boolean {
+  for (let at = pid; at > 0; at = processStatus(at)?.parent ?? 0) {
+    if (at === ancestor) return true;
+  }
+  return false;
+}
+
+function processStatus(pid: number): { parent: number; started: string | undefined } | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
+    // The fields of proc(5) from the third on. The second is the command's name, which may hold anything.
+    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    return fields[0] === "Z" ? undefined : { parent: Number(fields[1]), started: fields[19] };
+  } catch (thrown) {
+    if (errno(thrown) === "ENOENT" || errno(thrown) === "ESRCH") return undefined;
+    throw thrown;
+  }
+}

@@ -1,0 +1,43 @@
+import { refuse } from "../problems/refusal.js";
+
+export interface Patience {
+  readonly timeout: number;
+  readonly signal?: AbortSignal | undefined;
+  /** Told once, in words for a user, when there is a wait. */
+  readonly onWait?: ((message: string) => void) | undefined;
+}
+
+/** Calls `holder` until it returns no process id. */
+export async function waitForTurn(holder: () => number | undefined, who: string, patience: Patience): Promise<void> {
+  const deadline = Date.now() + patience.timeout;
+  for (let tries = 0, pid = holder(); pid !== undefined; tries++, pid = holder()) {
+    const blocker = `${who} (process ${pid})`;
+    if (patience.signal?.aborted) refuse("interrupted", `interrupted while waiting for ${blocker}`);
+    if (Date.now() >= deadline) refuse("locked", `${blocker} holds the lock; try again when it has finished`);
+    if (tries === 0) patience.onWait?.(`waiting for ${blocker}`);
+    await sleep(Math.min(10 * 2 ** tries, 200));
+  }
+}
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise((wake) => setTimeout(wake, ms));
+}
+
+/** Runs the work that it is given in order of arrival, at most `width` at once. */
+export type Gate = <T>(work: () => Promise<T>) => Promise<T>;
+
+export function gate(width: number): Gate {
+  const waiting: (() => void)[] = [];
+  let free = width;
+  return async (work) => {
+    if (free > 0) free--;
+    else await new Promise<void>((enter) => waiting.push(enter));
+    try {
+      return await work();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else free++;
+    }
+  };
+}

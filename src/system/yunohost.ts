@@ -1,0 +1,114 @@
+import { existsSync, linkSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { errno, refuse } from "../problems/refusal.js";
+import { removeFile, temporaryName, unlessMissing } from "./files.js";
+import { descendsFrom, isRunning } from "./proc.js";
+import { describeFailure, run } from "./process.js";
+import { type Patience, waitForTurn } from "./wait.js";
+
+export const YUNOHOST_APPS = "/etc/yunohost/apps";
+
+const LISTS = {
+  domain: ["domain", "list"],
+  user: ["user", "list"],
+  group: ["user", "group", "list"],
+} as const;
+
+/** An installed YunoHost: its lock, its files and its command. */
+export class YunoHost {
+  readonly helpers: string;
+  readonly backups: string;
+  /** Later files overlay earlier ones. */
+  readonly serviceFiles: readonly string[];
+  readonly #lock: string;
+
+  /** The host's YunoHost, if `appsDir` is where it keeps its apps. */
+  static find(appsDir: string): YunoHost | undefined {
+    if (!existsSync("/etc/yunohost/installed")) return undefined;
+    const [ours, theirs] = [appsDir, YUNOHOST_APPS].map((path) => unlessMissing(() => realpathSync(path)));
+    return ours !== undefined && ours === theirs ? new YunoHost("/") : undefined;
+  }
+
+  constructor(root: string) {
+    this.helpers = join(root, "usr/share/yunohost/helpers");
+    this.backups = join(root, "var/cache/yunohost/appconfbackup");
+    this.serviceFiles = [
+      join(root, "usr/share/yunohost/conf/yunohost/services.yml"),
+      join(root, "etc/yunohost/services.yml"),
+    ];
+    this.#lock = join(root, "var/run/moulinette_yunohost.lock");
+  }
+
+  /** Runs `work` inside YunoHost's lock. Whatever it starts descends from us, so it may call `yunohost`. */
+  async locked<T>(work: () => Promise<T>, patience: Patience): Promise<T> {
+    if (this.#isInside()) return work();
+    await waitForTurn(() => this.#tryLock(), "YunoHost", patience);
+    try {
+      return await work();
+    } finally {
+      if (this.#holders()[0] === process.pid) removeFile(this.#lock);
+    }
+  }
+
+  /** Runs `read` while no one else holds the lock, and again if someone took it meanwhile. */
+  async undisturbed<T>(read: () => Promise<T>, patience: Patience): Promise<T> {
+    for (;;) {
+      await waitForTurn(() => this.#stranger(), "YunoHost", patience);
+      const [outcome] = await Promise.allSettled([read()]);
+      if (this.#stranger() !== undefined) continue;
+      if (outcome.status === "rejected") throw outcome.reason;
+      return outcome.value;
+    }
+  }
+
+  /** Lets exactly these processes, which systemd started and we did not, into the lock that is held. */
+  admit(guests: readonly number[]): void {
+    const [holder] = this.#holders();
+    if (holder !== undefined) writeFileSync(this.#lock, [holder, ...guests].join("\n"));
+  }
+
+  /** The host's domains, users or groups. Takes about a second. */
+  async list(kind: keyof typeof LISTS): Promise<readonly string[]> {
+    const command = ["yunohost", ...LISTS[kind]];
+    const ran = await run([...command, "--output-as", "json"], { timeout: 120_000 });
+    if (ran.failure) refuse("yunohost_failed", `${command.join(" ")} ${describeFailure(ran)}`);
+    const printed: unknown = JSON.parse(ran.stdout);
+    const found: unknown = new Map(Object.entries(printed ?? {})).get(`${kind}s`);
+    return Array.isArray(found) ? found.map(String) : Object.keys(found ?? {});
+  }
+
+  /** The listed processes; none if the first, who holds the lock, is dead. */
+  #holders(): number[] {
+    const text = unlessMissing(() => readFileSync(this.#lock, "latin1")) ?? "";
+    const pids = text.match(/\d+/g)?.map(Number) ?? [];
+    return pids[0] !== undefined && isRunning(pids[0]) ? pids : [];
+  }
+
+  #isInside(): boolean {
+    return this.#holders().some((pid) => descendsFrom(process.pid, pid));
+  }
+
+  /** A holder that is neither us, nor what started us, nor a getter of ours that called `yunohost`. */
+  #stranger(): number | undefined {
+    const [holder] = this.#holders();
+    return holder === undefined || this.#isInside() || descendsFrom(holder, process.pid) ? undefined : holder;
+  }
+
+  #tryLock(): number | undefined {
+    const [holder] = this.#holders();
+    if (holder !== undefined) return holder;
+    if (existsSync(this.#lock) && this.#holders().length === 0) removeFile(this.#lock);
+    // YunoHost takes an empty file for a free lock, so ours appears with its content.
+    const claim = `${temporaryName(this.#lock)}.${process.pid}`;
+    writeFileSync(claim, String(process.pid));
+    try {
+      linkSync(claim, this.#lock);
+      return undefined;
+    } catch (thrown) {
+      if (errno(thrown) !== "EEXIST") throw thrown;
+    } finally {
+      removeFile(claim);
+    }
+    return this.#tryLock();
+  }
+}
