@@ -1,0 +1,58 @@
+import type { NewValue } from "../formats/model.js";
+import type { Input, Option, Value } from "../panel/model.js";
+import { isFileContent, liveValue, sameValue, storedText } from "../panel/values.js";
+import { Problem } from "../problems/problem.js";
+import { attempt } from "../problems/refusal.js";
+import type { InstalledApp } from "./installed.js";
+import type { LiveValue } from "./model.js";
+
+export function readBind(app: InstalledApp, option: Option): LiveValue {
+  if (option.bind.kind === "null" || option.bind.kind === "function") return { state: "write_only" };
+  const held = attempt(() => heldBy(app, option), { option: option.id });
+  if (held instanceof Problem) return { state: "unreadable", problem: held };
+  return held === undefined ? { state: "unset" } : { state: "set", value: liveValue(option, held) };
+}
+
+/** Stages a value; `app.flush` writes it. */
+export function writeBind(app: InstalledApp, option: Option, value: Value): void {
+  const { bind } = option;
+  if (bind.kind === "file") app.files.put(app.fill(bind.file), wholeFile(option, value), option.secret ? 0o600 : 0o644);
+  if (bind.kind === "key") {
+    const path = bind.path.map((key) => app.fill(key));
+    app.files.setKeys(app.fill(bind.file), [{ path, value: newValue(option, value) }]);
+  }
+  // Upgrades render config files from the settings, so a key's value is kept there too.
+  if (bind.kind === "key" || bind.kind === "settings") app.settings.set(option.id, storedText(option, value));
+}
+
+/** Whether `settings.yml` has a copy of a key's value that the next upgrade would bring back. */
+export function hasStaleCopy(app: InstalledApp, option: Option, value: Value): boolean {
+  const copy = option.bind.kind === "key" ? app.settings.get(option.id) : undefined;
+  return copy !== undefined && !sameValue(option, liveValue(option, copy), value);
+}
+
+function heldBy(app: InstalledApp, { id, bind, type }: Option): Input | undefined {
+  if (bind.kind === "key") return app.files.config(app.fill(bind.file)).read(bind.path.map((key) => app.fill(key)));
+  if (bind.kind !== "file") return app.settings.get(id);
+  const name = app.fill(bind.file);
+  const bytes = app.files.read(name);
+  if (type === "file") return bytes ? { bytes, name } : "";
+  return (
+    bytes &&
+    Buffer.from(bytes)
+      .toString()
+      .replace(/\r?\n$/, "")
+  );
+}
+
+function wholeFile(option: Option, value: Value): Uint8Array | undefined {
+  if (option.type === "file") return isFileContent(value) ? value.bytes : undefined;
+  return Buffer.from(`${storedText(option, value)}\n`);
+}
+
+function newValue(option: Option, value: Value): NewValue {
+  if (typeof value === "boolean") return { kind: "boolean", on: value, text: value ? option.yes : option.no };
+  if (typeof value === "object" && !isFileContent(value)) return { kind: "list", items: value };
+  const isNumber = option.type === "number" || option.type === "range";
+  return { kind: isNumber ? "number" : "string", text: storedText(option, value) };
+}

@@ -1,0 +1,165 @@
+import { isAbsolute } from "node:path";
+import { openConfigFile } from "../formats/config-file.js";
+import type { ConfigFile, KeyWrite } from "../formats/model.js";
+import { LIMITS, mebibytes } from "../problems/limits.js";
+import type { Problem } from "../problems/problem.js";
+import { attempt, must, refuse } from "../problems/refusal.js";
+import { readAppFile, writeAppFile } from "../system/app-files.js";
+import { type FileRead, sameBytes } from "../system/files.js";
+import { followLinks } from "../system/links.js";
+
+/** Told of files before they change, so that they can be put back. */
+export interface Guard {
+  /** With `writes`, we are about to write those files; with `touches`, a script may. */
+  writes(files: readonly FileWrite[]): void;
+  touches(files: readonly FileBefore[]): void;
+}
+
+export interface FileBefore {
+  /** With links followed. */
+  readonly path: string;
+  readonly old: FileRead | undefined;
+}
+
+export interface FileWrite extends FileBefore {
+  /** The path as it was asked for, which names its checksum. */
+  readonly name: string;
+  /** Undefined removes the file. */
+  readonly bytes: Uint8Array | undefined;
+}
+
+interface Staged {
+  readonly name: string;
+  bytes: Uint8Array | undefined;
+  /** Key writes wait here, so that many cost one parse. */
+  keys: KeyWrite[];
+  /** For a file that does not exist yet. */
+  mode: number;
+}
+
+/** An app's files: each is read and parsed once, and changes are staged in memory until they are saved. */
+export class Workspace {
+  /** Set for the length of an apply or an action. Without it nothing reaches the disk. */
+  guard: Guard | undefined;
+  readonly #paths = new Map<string, string>();
+  readonly #disk = new Map<string, FileRead | undefined>();
+  readonly #parsed = new Map<string, { bytes: Uint8Array; file: ConfigFile | Problem }>();
+  readonly #staged = new Map<string, Staged>();
+  /** What each file held when it was last read, kept through `forget`. */
+  readonly #seen = new Map<string, Uint8Array | undefined>();
+
+  read(name: string, limit: number = LIMITS.fileValueBytes): Uint8Array | undefined {
+    const path = this.#real(name);
+    const staged = this.#staged.get(path);
+    if (!staged) return this.#onDisk(path, limit)?.bytes;
+    if (staged.keys.length > 0) {
+      const file = this.#parse(name, staged.bytes).with(staged.keys.splice(0));
+      this.#parsed.set(path, { bytes: file.bytes, file });
+      staged.bytes = file.bytes;
+    }
+    return staged.bytes;
+  }
+
+  config(name: string): ConfigFile {
+    return this.#parse(name, this.read(name, LIMITS.configFileBytes));
+  }
+
+  /** A value that the file cannot hold is refused when the file is next read or saved. */
+  setKeys(name: string, writes: readonly KeyWrite[]): void {
+    this.#stage(name).keys.push(...writes);
+  }
+
+  put(name: string, bytes: Uint8Array | undefined, mode = 0o644): void {
+    Object.assign(this.#stage(name), { bytes, keys: [], mode });
+  }
+
+  /** Journals files before a script's own code changes them. */
+  protect(...names: readonly string[]): void {
+    const paths = this.guard ? names.map((name) => this.#real(name)) : [];
+    this.guard?.touches(paths.map((path) => ({ path, old: readAppFile(path, LIMITS.fileValueBytes) })));
+  }
+
+  /** Drops what was read, as something else may have changed it. */
+  forget(): void {
+    this.#paths.clear();
+    this.#disk.clear();
+  }
+
+  discard(): void {
+    this.#staged.clear();
+  }
+
+  /** Every staged file, changed or not. */
+  staged(): FileWrite[] {
+    return Array.from(this.#staged, ([path, { name }]) => ({
+      path,
+      name,
+      old: this.#onDisk(path),
+      bytes: this.read(name),
+    }));
+  }
+
+  save(): void {
+    if (!this.guard) return;
+    const files = this.staged().filter(({ old, bytes }) => !sameBytes(old?.bytes, bytes));
+    if (files.length > 0) this.guard.writes(files);
+    for (const { path, old, bytes } of files) {
+      writeAppFile(path, bytes, old ?? { mode: this.#staged.get(path)?.mode ?? 0o644 });
+    }
+    this.discard();
+    this.forget();
+  }
+
+  /** The files that were read, with links followed. */
+  paths(): string[] {
+    return [...this.#seen.keys()];
+  }
+
+  /** Whether a file is no longer as it was read. */
+  isStale(): boolean {
+    const changed = attempt(
+      () =>
+        [...this.#paths].some(([name, path]) => followLinks(name) !== path) ||
+        [...this.#seen].some(([path, bytes]) => !sameBytes(readAppFile(path, LIMITS.fileValueBytes)?.bytes, bytes)),
+    );
+    return changed !== false;
+  }
+
+  #real(name: string): string {
+    let path = this.#paths.get(name);
+    if (path === undefined) {
+      if (!isAbsolute(name)) refuse("bad_bind", "is not an absolute path", { file: name });
+      path = followLinks(name);
+      this.#paths.set(name, path);
+    }
+    return path;
+  }
+
+  #onDisk(path: string, limit: number = LIMITS.fileValueBytes): FileRead | undefined {
+    if (!this.#disk.has(path)) {
+      const file = readAppFile(path, limit);
+      this.#disk.set(path, file);
+      this.#seen.set(path, file?.bytes);
+    }
+    return this.#disk.get(path);
+  }
+
+  #stage(name: string): Staged {
+    const path = this.#real(name);
+    const staged = this.#staged.get(path) ?? { name, bytes: this.#onDisk(path)?.bytes, keys: [], mode: 0o644 };
+    this.#staged.set(path, staged);
+    return staged;
+  }
+
+  #parse(name: string, bytes: Uint8Array | undefined): ConfigFile {
+    if (bytes === undefined) refuse("file_missing", "does not exist", { file: name });
+    if (bytes.length > LIMITS.configFileBytes) {
+      refuse("limit", `is larger than the limit of ${mebibytes(LIMITS.configFileBytes)}`, { file: name });
+    }
+    const path = this.#real(name);
+    const known = this.#parsed.get(path);
+    const file = known && sameBytes(known.bytes, bytes) ? known.file : attempt(() => openConfigFile(name, bytes));
+    this.#parsed.set(path, { bytes, file });
+    return must(file);
+  }
+}
