@@ -47,7 +47,7 @@ function operandOf(found: ReturnType<Lookup>): Operand {
 }
 
 function operate(operator: string, left: Operand, right: Operand): Constant {
-  if (operator === "match") return must(compilePattern(textOf(right))).matchStart(textOf(left));
+  if (operator === "match") return matches(left, textOf(right));
   if (operator.startsWith("==")) return equal(left, right);
   if (operator.startsWith("!=")) return !equal(left, right);
   const texts = [left.value, right.value].filter((value) => typeof value === "string").length;
@@ -74,6 +74,12 @@ function operate(operator: string, left: Operand, right: Operand): Constant {
     default:
       return a % b;
   }
+}
+
+/** Panels ask whether any line of a file matches: `match(config, '^\s*cert\s')`. */
+function matches(subject: Operand, pattern: string): boolean {
+  if (subject.option?.type === "file") return must(compilePattern(`(?m)${pattern}`)).search(textOf(subject));
+  return must(compilePattern(pattern)).matchStart(textOf(subject));
 }
 
 /** A boolean equals each of its spellings, a number its digits, and nothing the empty text. */

@@ -21,8 +21,11 @@ export function parseCondition(condition: string): Expression {
 }
 
 function syntaxOf(condition: string): jsep.Expression {
+  // YunoHost reads conditions as Python, so its words work too.
+  const words = /("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|\b(?:and|or|not|True|False|None)\b/g;
+  const signs: Readonly<Record<string, string>> = { and: "&&", or: "||", not: "!", None: "null" };
   try {
-    return jsep(condition);
+    return jsep(condition.replace(words, (word, quoted?: string) => quoted ?? signs[word] ?? word.toLowerCase()));
   } catch (thrown) {
     return unusable(condition, thrown instanceof Error ? thrown.message.toLowerCase() : "it does not parse");
   }
@@ -46,13 +49,7 @@ function convert(node: jsep.Expression, condition: string, depth: number): Expre
     operator,
     operands: operands.map((operand) => convert(operand, condition, depth + 1)),
   });
-  if (is(node, "Identifier")) {
-    // YunoHost reads conditions as Python, so its constants work too.
-    const constant = ["False", "True", "None"].indexOf(node.name);
-    return constant < 0
-      ? { kind: "name", name: node.name }
-      : { kind: "constant", value: [false, true][constant] ?? null };
-  }
+  if (is(node, "Identifier")) return { kind: "name", name: node.name };
   if (is(node, "Literal") && !(node.value instanceof RegExp)) {
     return { kind: "constant", value: typeof node.value === "string" ? unquote(node.raw) : node.value };
   }

@@ -13,7 +13,7 @@ export function childrenOf(table: Table, level: Level): [string, Table][] {
 }
 
 function isChild(id: string, table: Table, level: Level): boolean {
-  if (typeof table.en === "string") return false;
+  if (typeof table.en === "string" && !isOption(table) && !Object.values(table).some(isTable)) return false;
   if (id !== "name" && id !== "help" && !(id === "actions" && level === "tab")) return true;
   if (level === "section") return isOption(table);
   return Object.values(table).some((child) => isTable(child) && (level === "root" || isOption(child)));

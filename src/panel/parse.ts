@@ -2,7 +2,7 @@ import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
 import { inheritBind, parseBind } from "./binds.js";
 import { readDocument, type Table } from "./document.js";
-import type { Option, Panel, Section, Tab } from "./model.js";
+import type { Option, Panel, Tab } from "./model.js";
 import { childrenOf } from "./outline.js";
 import { applyProperties, conditionOf, flagOf, labelOf, listOf, textOf } from "./properties.js";
 
@@ -12,13 +12,25 @@ export { isOptionProperty, withProperties } from "./properties.js";
 export function parsePanel(text: string, file: string): Panel {
   const root = readDocument(text, file);
   const options = new Map<string, Option>();
-  const tabs = childrenOf(root, "root").map(([id, table]): Tab => {
-    const sections = childrenOf(table, "tab").map(([sectionId, section]): Section => {
-      const optionIds = sectionOptions([id, table], [sectionId, section]).flatMap((option) => claim(options, option));
-      return { id: sectionId, name: labelOf(section.name), help: labelOf(section.help), optionIds };
-    });
-    return { id, name: labelOf(table.name), help: labelOf(table.help), sections };
-  });
+  const outline = childrenOf(root, "root").map((tab) => ({
+    tab,
+    sections: childrenOf(tab[1], "tab").map((section) => ({ section, own: sectionOptions(tab, section) })),
+  }));
+  for (const option of outline.flatMap(({ sections }) => sections.flatMap(({ own }) => own))) {
+    // Of two options with one id the first counts, unless only the second is stored.
+    const first = options.get(option.id);
+    if (!first || (first.role !== "setting" && option.role === "setting")) options.set(option.id, option);
+  }
+  // Several actions may take the same argument.
+  const counts = (option: Option): boolean =>
+    options.get(option.id) === option || (option.role === "argument" && options.get(option.id)?.role === "argument");
+  const tabs = outline.map(({ tab, sections }) => ({
+    ...heading(tab),
+    sections: sections.map(({ section, own }) => ({
+      ...heading(section),
+      optionIds: own.filter(counts).map(({ id }) => id),
+    })),
+  }));
   return bounded({ version: Number(textOf(root.version)) < 1 ? "0.1" : "1.0", tabs, options }, file);
 }
 
@@ -86,14 +98,8 @@ function asItsTypeRequires(option: Option): Option {
   }
 }
 
-/** The id, if its section is to list it. Of two options with one id the first counts, unless only the second is stored. */
-function claim(options: Map<string, Option>, option: Option): string[] {
-  const first = options.get(option.id);
-  if (first === undefined || (first.role !== "setting" && option.role === "setting")) {
-    options.set(option.id, option);
-    return [option.id];
-  }
-  return first.role === "argument" && option.role === "argument" ? [option.id] : [];
+function heading([id, table]: [string, Table]): Omit<Tab, "sections"> {
+  return { id, name: labelOf(table.name), help: labelOf(table.help) };
 }
 
 function mergeById<T extends { readonly id: string }>(

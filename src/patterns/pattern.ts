@@ -1,7 +1,7 @@
 import { type Context, createContext, Script } from "node:vm";
 import { LIMITS } from "../problems/limits.js";
 import { error, Problem } from "../problems/problem.js";
-import { attempt, errno, refuse } from "../problems/refusal.js";
+import { attempt, refuse } from "../problems/refusal.js";
 import { translate } from "./translate.js";
 
 /** A Python regular expression. A match that outlasts `LIMITS.patternMs` is a Refusal. */
@@ -62,9 +62,8 @@ function timed(source: string, match: () => boolean): boolean {
   try {
     return timer.script.runInContext(timer.context, { timeout: LIMITS.patternMs }) === true;
   } catch (thrown) {
-    // The error of a timeout belongs to the other context, so it is no `Error` of ours.
-    const code = errno(Object.assign(new Error(), thrown));
-    if (code !== "ERR_SCRIPT_EXECUTION_TIMEOUT" && !(thrown instanceof RangeError)) throw thrown;
+    // A timeout is thrown in the other context, so it is no `Error` of ours. Backtracking may also run out of stack.
+    if (thrown instanceof Error && !(thrown instanceof RangeError)) throw thrown;
     return refuse("limit", `the pattern ${source} passed the time limit of ${LIMITS.patternMs / 1000} s for a match`);
   } finally {
     timer.context.match = undefined;
