@@ -8,7 +8,6 @@ const LAZY = {
   chokidar: ["chokidar"],
   croner: ["croner"],
   diff: ["diff"],
-  git: ["simple-git"],
   hono: ["hono", "@hono/node-server"],
   marked: ["marked"],
   metrics: ["prom-client"],

@@ -5,9 +5,15 @@ import type { Secret } from "../problems/secret.js";
 /** Where the desired state comes from: a local directory, or our clone of a remote. */
 export interface Source {
   /** The desired state as it is now. Refuses one that must not be applied, such as one in the middle of a merge. */
-  open(options?: { readonly fetch?: boolean; readonly signal?: AbortSignal | undefined }): Promise<Checkout>;
+  open(options?: OpenOptions): Promise<Checkout>;
   /** Edits the desired state. A remote one is always committed and pushed, and `edit` runs again if another push won. */
   change(request: ChangeRequest): Promise<ChangeResult>;
+}
+
+export interface OpenOptions {
+  /** False takes the last good revision of a remote, if there is one, without asking for a newer. */
+  readonly fetch?: boolean;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface Checkout {

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { openSource } from "../../src/repo/git/source.js";
@@ -27,7 +26,7 @@ export function remoteSource(server, git = {}, host = "alpha") {
 /** Commits the server's desired state and pushes it to `origin.git` beside it, which is made if need be. */
 export function publish(server, ...flags) {
   const commit = server.commit();
-  execFileSync("git", ["init", "-q", "--bare", "-b", "main", server.path("origin.git")], { env: server.env });
+  server.git("init", "--bare", server.path("origin.git"));
   server.git("push", ...flags, server.path("origin.git"), "HEAD:refs/heads/main");
   return commit;
 }

@@ -1,11 +1,12 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { HostConfig } from "../../config/model.js";
 import { warning } from "../../problems/problem.js";
 import { refuse } from "../../problems/refusal.js";
-import { unlessMissing } from "../../system/files.js";
+import { makeFolder, unlessMissing } from "../../system/files.js";
+import { withLock } from "../../system/lock.js";
 import { describeFailure } from "../../system/process.js";
+import { sleep } from "../../system/wait.js";
 import type { ChangeRequest, ChangeResult, Checkout, Source } from "../model.js";
 import { resolveEdits, writeEdits } from "./edits.js";
 import { COMMIT_AND_AUTHOR, type Git } from "./git.js";
@@ -23,6 +24,7 @@ export const UNDER_WAY = [
 ] as const;
 
 const INDEX_WAIT_MS = 1000;
+const TURN_WAIT_MS = 300_000;
 const NOT_EDITORS_FILES = ["*.sw[a-p]", "*~", "*.#*", "*.panelsync-tmp"].map((pattern) => `:!${pattern}`);
 
 /** A directory on this host, in git or not. */
@@ -49,7 +51,13 @@ export class LocalSource implements Source {
     return checkout;
   }
 
-  async change({ edit, message, commit, push }: ChangeRequest): Promise<ChangeResult> {
+  change(request: ChangeRequest): Promise<ChangeResult> {
+    const { stateDir } = this.#config;
+    makeFolder(stateDir, 0o700);
+    return withLock(join(stateDir, "git/lock"), () => this.#change(request), { timeout: TURN_WAIT_MS });
+  }
+
+  async #change({ edit, message, commit, push }: ChangeRequest): Promise<ChangeResult> {
     const dir = this.#realDir();
     const worktree = findWorktree(dir);
     const git = commit || push ? gitIn(dir, worktree ?? notInGit(dir)) : undefined;

@@ -115,6 +115,12 @@ describe("changing a local directory", () => {
     expect(existsSync(server.path("repo/first")) || existsSync(server.path("x"))).toBe(false);
   });
 
+  test("two changes at once take turns, so neither is lost", async () => {
+    const edit = async () => new Map([["count", Buffer.from(`${server.read("repo/count") ?? ""}x`)]]);
+    await Promise.all([1, 2].map(() => localSource(server).change(writing({}, { edit }))));
+    expect(server.read("repo/count")).toBe("xx");
+  });
+
   test("a commit holds only our files, under our name where git has none", async () => {
     server.commit();
     server.write("repo/notes", "mine");

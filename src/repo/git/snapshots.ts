@@ -1,0 +1,75 @@
+import { createHash } from "node:crypto";
+import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync, utimesSync } from "node:fs";
+import { basename, join } from "node:path";
+import * as z from "zod/mini";
+import { LIMITS } from "../../problems/limits.js";
+import { attempt, refuse } from "../../problems/refusal.js";
+import { listFolder, readFile, unlessMissing, writeFile } from "../../system/files.js";
+
+/** The files of one good commit. They never change, so a reader needs no lock. */
+export interface Snapshot {
+  readonly dir: string;
+  readonly commit: string;
+  readonly author: string;
+  /** Stands for the signers that the commit was checked against. */
+  readonly trust: string;
+}
+
+const VERSION = 1;
+/** Longer than any command goes on reading a snapshot that another has replaced. */
+const KEPT_MS = 6 * 3_600_000;
+
+/** The last good revision, which outlives the remote and the clone. Writers take turns. */
+export class Snapshots {
+  readonly #record: string;
+  readonly #folder: string;
+
+  constructor(home: string) {
+    this.#record = join(home, "held.json");
+    this.#folder = join(home, "snapshots");
+  }
+
+  /** The last good revision, and whether its files are as they were written. */
+  held(): (Snapshot & { readonly intact: boolean }) | undefined {
+    const text = readFile(this.#record, LIMITS.documentBytes)?.bytes.toString() ?? "";
+    const json: unknown = attempt(() => JSON.parse(text));
+    if (z.object({ version: z.number().check(z.gt(VERSION)) }).safeParse(json).success) {
+      refuse("state_version", "was written by a newer panelsync; upgrade, or remove it", { file: this.#record });
+    }
+    const word = z.string();
+    const record = z.object({ name: word, commit: word, author: word, trust: word, stamp: word }).safeParse(json).data;
+    if (record === undefined) return undefined;
+    const dir = join(this.#folder, record.name);
+    return { ...record, dir, intact: unlessMissing(() => stampOf(dir)) === record.stamp };
+  }
+
+  /** Makes the folder that `fill` writes the last good revision. */
+  async hold(about: Omit<Snapshot, "dir">, fill: (dir: string) => Promise<void>): Promise<Snapshot> {
+    mkdirSync(this.#folder, { recursive: true });
+    const dir = mkdtempSync(join(this.#folder, `${about.commit.slice(0, 12)}-`));
+    try {
+      await fill(dir);
+    } catch (thrown) {
+      rmSync(dir, { recursive: true, force: true });
+      throw thrown;
+    }
+    const replaced = this.held()?.dir;
+    if (replaced !== undefined) unlessMissing(() => utimesSync(replaced, new Date(), new Date()));
+    const record = { version: VERSION, name: basename(dir), ...about, stamp: stampOf(dir) };
+    writeFile(this.#record, `${JSON.stringify(record)}\n`, { mode: 0o600 });
+    for (const old of listFolder(this.#folder).map((name) => join(this.#folder, name))) {
+      if (lstatSync(old).mtimeMs < Date.now() - KEPT_MS) rmSync(old, { recursive: true, force: true });
+    }
+    return { ...about, dir };
+  }
+}
+
+/** Shows a file that was edited, removed, or cut short by a power loss. */
+function stampOf(folder: string): string {
+  const hash = createHash("sha256");
+  for (const name of readdirSync(folder).sort()) {
+    const stats = lstatSync(join(folder, name));
+    hash.update(`${name}\0${stats.isDirectory() ? stampOf(join(folder, name)) : [stats.size, stats.mtimeMs]}\0`);
+  }
+  return hash.digest("hex");
+}
