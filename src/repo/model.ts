@@ -60,7 +60,7 @@ export interface Repo {
 export interface AppFiles {
   readonly common: string | undefined;
   readonly override: string | undefined;
-  /** Such as two files for one app. */
+  /** Such as two files for one app. `loadDesired` reports them with the rest. */
   readonly problems: readonly Problem[];
 }
 
@@ -95,4 +95,6 @@ export interface Declared {
 export interface Declaration {
   readonly option: Option;
   readonly value: Value | { readonly age: string } | { readonly secret: string };
+  /** Lines to put above the key, if it is added to a YAML file. */
+  readonly comment?: readonly string[] | undefined;
 }

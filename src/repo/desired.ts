@@ -1,0 +1,55 @@
+import type { HostConfig } from "../config/model.js";
+import type { Panel } from "../panel/model.js";
+import { Problem } from "../problems/problem.js";
+import { attempt, problemsOf } from "../problems/refusal.js";
+import { type AppDocument, readDocument } from "./document.js";
+import type { Declared, Desired, Repo } from "./model.js";
+import { follow } from "./references.js";
+import { doubt, isReference, writtenValue } from "./written.js";
+
+type Secrets = HostConfig["secrets"] | undefined;
+
+/** What the repo declares for an app, with every problem of its files. Without `secrets`, none is read. */
+export async function loadDesired(repo: Repo, app: string, panel: Panel, secrets: Secrets): Promise<Desired> {
+  const files = repo.apps.get(app);
+  const problems = [...(files?.problems ?? [])];
+  const documents: AppDocument[] = [];
+  for (const file of [files?.common, files?.override]) {
+    const document = file === undefined ? undefined : attempt(() => readDocument(repo.dir, file, panel));
+    if (document instanceof Problem) problems.push(document);
+    else if (document) documents.push(document);
+  }
+  const desired = await readValues(documents, repo.dir, secrets);
+  return { values: desired.values, problems: [...problems, ...desired.problems] };
+}
+
+/** The values of documents of which a later one overrides an earlier. References to files start from `dir`. */
+export async function readValues(documents: readonly AppDocument[], dir: string, secrets: Secrets): Promise<Desired> {
+  const values = new Map<string, Declared>();
+  const hidden = new Map<string, Declared["hides"]>();
+  const problems: Problem[] = [];
+  for (const document of documents) {
+    const { file, text } = document;
+    const later = documents.slice(documents.indexOf(document) + 1);
+    const found = [...document.problems];
+    for (const [id, key] of document.keys) {
+      const { line } = key;
+      try {
+        const written = writtenValue(key, text);
+        if (later.some(({ keys }) => keys.has(id))) {
+          // Not followed: this host need not have the secret that it overrides.
+          hidden.set(id, { text: typeof written === "string" ? written : JSON.stringify(written), file, line });
+          continue;
+        }
+        const input = isReference(written) ? await follow(written, key.option, dir, secrets) : written;
+        values.set(id, { input, file, line, hides: hidden.get(id) });
+        const warning = doubt(key, text);
+        if (warning) found.push(warning.at({ file, line, option: id }));
+      } catch (thrown) {
+        found.push(problemsOf(thrown)[0].at({ file, line, option: id }));
+      }
+    }
+    problems.push(...found.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+  }
+  return { values, problems };
+}

@@ -1,0 +1,136 @@
+import { COMMAND, DURATION, HTTP_URL, listOf, oneOf, TEXT } from "../config/kinds.js";
+import { Table, type TableSource } from "../config/table.js";
+import { decodeText, lineAt } from "../formats/text.js";
+import { parseYaml, type YamlNode } from "../formats/yaml/tree.js";
+import { LIMITS } from "../problems/limits.js";
+import { error, type Place, Problem } from "../problems/problem.js";
+import { attempt, refuse } from "../problems/refusal.js";
+import type { HealthCheck, Policy } from "./model.js";
+import { readRepoFile } from "./paths.js";
+
+export interface Policies {
+  readonly problems: readonly Problem[];
+  /** Each mention of an app. */
+  readonly named: readonly { readonly app: string; readonly place: Place }[];
+  of(app: string): Policy;
+  /** What stops this app alone, on this host. */
+  problemsOf(app: string): readonly Problem[];
+}
+
+/** What `defaults` or one app says. */
+interface Rules extends Partial<Policy> {
+  place(key?: string): Place;
+}
+
+interface PolicyFile {
+  readonly defaults?: Rules;
+  readonly apps: ReadonlyMap<string, Rules>;
+}
+
+/** Reads the policy among the `names` at the root of the desired state. Without one, every app has the defaults. */
+export function readPolicy(dir: string, names: readonly string[], allowCommands: boolean): Policies {
+  const problems: Problem[] = [];
+  const read = attempt(() => readRules(dir, names, problems));
+  if (read instanceof Problem) problems.push(read);
+  const { defaults, apps }: PolicyFile = read instanceof Problem ? { apps: new Map() } : read;
+
+  const after = (app: string): readonly string[] =>
+    apps.get(app)?.after ?? (defaults?.after?.includes(app) ? [] : (defaults?.after ?? []));
+  const cycle = findCycle([...apps.keys()], after);
+  if (cycle) {
+    const place = cycle
+      .map((app) => apps.get(app))
+      .find((rules) => rules?.after)
+      ?.place("after");
+    problems.push(error("after_cycle", `these apps wait for each other in a cycle: ${cycle.join(" → ")}`, place));
+  }
+
+  const checker = (app: string): Rules | undefined => (apps.get(app)?.health ? apps.get(app) : defaults);
+  const isBarred = (app: string): boolean => !allowCommands && "command" in (checker(app)?.health ?? {});
+  const barred = "a health command runs as root on the host; set repo_panels = true in the host's config";
+  return {
+    problems,
+    named: [...apps].flatMap(([app, rules]) => [
+      { app, place: rules.place() },
+      ...(rules.after ?? []).map((other) => ({ app: other, place: rules.place("after") })),
+    ]),
+    of: (app) => ({
+      onDrift: apps.get(app)?.onDrift ?? defaults?.onDrift ?? "revert",
+      after: after(app),
+      health: isBarred(app) ? undefined : checker(app)?.health,
+    }),
+    problemsOf: (app) => (isBarred(app) ? [error("repo_panels", barred, checker(app)?.place("health"))] : []),
+  };
+}
+
+function readRules(dir: string, names: readonly string[], problems: Problem[]): PolicyFile {
+  const [file, other] = names.filter((name) => /^policy\.(?:ya?ml|json)$/i.test(name));
+  if (file === undefined) return { apps: new Map() };
+  if (other) refuse("two_files", `${other} is a policy too; keep one of the two`, { file });
+  const text = decodeText(readRepoFile(dir, file, LIMITS.documentBytes) ?? new Uint8Array(), file);
+  const offsets = new Map<string, number>();
+  const locate: TableSource["locate"] = (path) => {
+    const offset = path
+      .map((_, depth) => offsets.get(path.slice(0, depth + 1).join("\n")))
+      .findLast((at) => at !== undefined);
+    return { file, line: lineAt(text, offset ?? 0) };
+  };
+  const toData = (node: YamlNode | undefined, path: readonly string[]): unknown => {
+    if (node?.kind === "list") return node.items.map((item, index) => toData(item, [...path, String(index)]));
+    if (node?.kind !== "map") return node?.isNull ? undefined : node?.text;
+    const entries = node.entries.filter(({ key, value }) => !(key.startsWith("x-") && value.anchor));
+    return Object.fromEntries(
+      entries.map(({ key, keyStart, value }) => {
+        const inner = [...path, key];
+        const twice = offsets.has(inner.join("\n"));
+        offsets.set(inner.join("\n"), keyStart);
+        if (twice) refuse("duplicate_key", "is given twice", { ...locate(inner), option: inner.join(".") });
+        return [key, toData(value, inner)];
+      }),
+    );
+  };
+  return Table.read(toData(parseYaml(text, file), []), { problems, locate }, (root) => ({
+    defaults: root.table("defaults", readApp),
+    apps: root.table("apps", (apps) => new Map(apps.keys().map((app) => [app, apps.table(app, readApp)]))),
+  }));
+}
+
+function readApp(table: Table): Rules {
+  return {
+    onDrift: table.optional("on_drift", oneOf("revert", "report", "adopt")),
+    after: table.optional("after", listOf({ ...TEXT, expected: "the id of an app" })),
+    health: table.optionalTable("health", readHealth),
+    place: (key) => table.place(key),
+  };
+}
+
+function readHealth(table: Table): HealthCheck | undefined {
+  const command = table.optional("command", COMMAND);
+  const http = table.optional("http", HTTP_URL);
+  const timeout = table.optional("timeout", DURATION) ?? 30_000;
+  if (table.has("command") === table.has("http")) table.complain(undefined, "needs either command or http");
+  if (command) return { command, timeout };
+  return http === undefined ? undefined : { http, timeout };
+}
+
+/** A chain that ends where it began. Walks without recursion, since a chain may be as long as the file. */
+function findCycle(apps: readonly string[], after: (app: string) => readonly string[]): string[] | undefined {
+  const done = new Set<string>();
+  const chain = new Set<string>();
+  const pending = apps.toReversed().map((app) => ({ app, leaving: false }));
+  for (let step = pending.pop(); step; step = pending.pop()) {
+    const { app, leaving } = step;
+    if (leaving) {
+      chain.delete(app);
+      done.add(app);
+    } else if (chain.has(app)) {
+      const walked = [...chain];
+      return [...walked.slice(walked.indexOf(app)), app];
+    } else if (!done.has(app)) {
+      chain.add(app);
+      pending.push({ app, leaving: true });
+      for (const next of after(app)) pending.push({ app: next, leaving: false });
+    }
+  }
+  return undefined;
+}

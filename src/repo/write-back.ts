@@ -1,0 +1,106 @@
+import { encodeText, encodingOf } from "../formats/text.js";
+import type { FileContent, Option, Panel } from "../panel/model.js";
+import { LIMITS } from "../problems/limits.js";
+import { Problem } from "../problems/problem.js";
+import { attempt, Refusal, refuse } from "../problems/refusal.js";
+import { type AppDocument, readDocument } from "./document.js";
+import { editDocument, type KeyEdit } from "./edit.js";
+import type { Declaration, FileEdits, Repo } from "./model.js";
+import { readRepoFile, resolveInRepo } from "./paths.js";
+import type { Writable } from "./spell.js";
+import { isReference, type Reference, writtenValue } from "./written.js";
+
+/**
+ * The new content of each file that has to change for the repo to declare these values. A key is edited in the file
+ * that holds it, or with `"override"` always in this host's. Writes nothing.
+ */
+export function declare(
+  repo: Repo,
+  app: string,
+  panel: Panel,
+  declarations: readonly Declaration[],
+  where: "holder" | "override" = "holder",
+): FileEdits {
+  const { common, override } = openDocuments(repo, app, panel);
+  const files = repo.apps.get(app);
+  const onlyHere = where === "override" || (files?.override !== undefined && files.common === undefined);
+  const contents = new Map<string, Uint8Array>();
+  const edits = new Map<AppDocument, KeyEdit[]>([
+    [common, []],
+    [override, []],
+  ]);
+
+  for (const { option, value, comment } of declarations) {
+    const { id } = option;
+    const document = onlyHere || override.keys.has(id) ? override : common;
+    const given = toWritable(value);
+    checkNotInClear(option, given, referenceOf(override.keys.has(id) ? override : common, id));
+
+    const held = referenceOf(document, id);
+    const ownFile = held?.from === "file" && !isShared(held, id, [common, override]) ? held.target : undefined;
+    if (isFile(given) || (ownFile !== undefined && option.type !== "file" && isText(given))) {
+      const target = ownFile ?? `${document === override ? `hosts/${repo.host}/` : ""}files/${app}/${id}`;
+      contents.set(target, isFile(given) ? given.bytes : textFile(repo, target, String(given)));
+      if (ownFile === undefined) edits.get(document)?.push({ id, value: { from: "file", target }, comment });
+    } else edits.get(document)?.push({ id, value: given, comment });
+  }
+
+  for (const [document, keys] of edits) {
+    if (keys.length > 0) contents.set(document.file, editDocument(document, keys, panel));
+  }
+  const changed = [...contents].filter(
+    ([file, bytes]) => !readRepoFile(repo.dir, file, LIMITS.fileValueBytes)?.equals(bytes),
+  );
+  return new Map(changed.map(([file, bytes]) => [resolveInRepo(repo.dir, file), bytes]));
+}
+
+function openDocuments(repo: Repo, app: string, panel: Panel): Record<"common" | "override", AppDocument> {
+  if (!/^[^./][^/]*$/.test(app)) refuse("invalid_app", `${JSON.stringify(app)} cannot be the id of an app`);
+  const files = repo.apps.get(app);
+  const ambiguous = files?.problems.find(({ code }) => code === "two_files");
+  if (ambiguous) throw new Refusal(ambiguous);
+  return {
+    common: readDocument(repo.dir, files?.common ?? `apps/${app}.yaml`, panel),
+    override: readDocument(repo.dir, files?.override ?? `hosts/${repo.host}/${app}.yaml`, panel),
+  };
+}
+
+function toWritable(value: Declaration["value"]): Writable | FileContent {
+  if (typeof value !== "object") return value;
+  if ("age" in value) return { from: "age", target: value.age };
+  return "secret" in value ? { from: "secret", target: value.secret } : value;
+}
+
+function isFile(value: Writable | FileContent): value is FileContent {
+  return typeof value === "object" && "bytes" in value;
+}
+
+function isText(value: Writable): boolean {
+  return typeof value !== "object" || !isReference(value);
+}
+
+function checkNotInClear(option: Option, value: Writable | FileContent, held: Reference | undefined): void {
+  const isSecret = option.secret || (held !== undefined && held.from !== "file");
+  if (isSecret && (isFile(value) || (isText(value) && String(value) !== ""))) {
+    const message = "is a secret, and is never written in the clear; use { age: … } or { secret: name }";
+    refuse("secret_in_clear", message, { option: option.id });
+  }
+}
+
+function referenceOf({ keys, text }: AppDocument, id: string): Reference | undefined {
+  const key = keys.get(id);
+  const written = key && attempt(() => writtenValue(key, text));
+  return written === undefined || written instanceof Problem || !isReference(written) ? undefined : written;
+}
+
+/** Writing to a file that another option refers to would change that option too. */
+function isShared({ target }: Reference, id: string, documents: readonly AppDocument[]): boolean {
+  return documents.some((document) =>
+    [...document.keys.keys()].some((other) => other !== id && referenceOf(document, other)?.target === target),
+  );
+}
+
+function textFile(repo: Repo, file: string, text: string): Uint8Array {
+  const old = readRepoFile(repo.dir, file, LIMITS.fileValueBytes);
+  return encodeText(text === "" || text.endsWith("\n") ? text : `${text}\n`, old && encodingOf(old));
+}
