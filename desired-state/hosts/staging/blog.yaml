@@ -1,0 +1,2 @@
+# On the host named staging, these keys replace those of apps/blog.yaml.
+title: My blog (staging)

@@ -1,0 +1,27 @@
+# Checks each pull request to a desired state, with no server: `validate` uses the schemas/ that `panelsync schema` wrote.
+# Copy this to .github/workflows/ or .forgejo/workflows/, and set the variable PANELSYNC_SOURCE to where panelsync
+# comes from: the URL of a packed .tgz, or a git URL that ends in #<tag>.
+name: Validate
+on: pull_request
+permissions:
+  contents: read
+jobs:
+  validate:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: npm install --global --install-links "$SOURCE"
+        env:
+          SOURCE: ${{ vars.PANELSYNC_SOURCE }}
+      - name: Validate as any host, then as each that has overrides
+        shell: bash
+        run: |
+          shopt -s nullglob
+          status=0
+          for host in any hosts/*/; do
+            panelsync validate --dir . --host "$(basename "$host")" || status=1
+          done
+          exit "$status"
