@@ -19,10 +19,12 @@ export interface KeyWrite {
   readonly value: NewValue;
 }
 
-/** A parsed config file. Both methods throw a `Refusal` that names the file, the key and the cause. */
+/** A parsed config file. Its methods throw a `Refusal` that names the file, the key and the cause. */
 export interface ConfigFile {
   readonly bytes: Uint8Array;
   read(path: KeyPath): Held;
+  /** As a package's script reads it: a scalar's text, and the source of a list or an expression. */
+  readRaw(path: KeyPath): string;
   /** The file with these values and no other byte changed, parsed again and read back. */
   with(writes: readonly KeyWrite[]): ConfigFile;
 }

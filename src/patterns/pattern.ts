@@ -10,6 +10,8 @@ export interface Pattern {
   matchStart(text: string): boolean;
   /** As `re.search`: anywhere in it. */
   search(text: string): boolean;
+  /** The first of many texts in which `search` would find it, or -1. One time limit covers them all. */
+  findIndex(texts: readonly string[]): number;
 }
 
 const compiled = new Map<string, Pattern | Problem>();
@@ -28,15 +30,19 @@ function compile(source: string): Pattern | Problem {
   }
   // Unicode classes are slow to compile, and ASCII text has no need of them.
   let unicode: Matcher | undefined;
-  const test = (text: string, anchored: boolean): boolean => {
-    if (!/[\u0080-\uffff]/.test(text)) return ascii(text, anchored);
+  const find = (texts: readonly string[], anchored: boolean): number => {
+    if (!texts.some((text) => /[\u0080-\uffff]/.test(text))) return ascii(texts, anchored);
     unicode ??= matcher(source, true);
-    return unicode(text, anchored);
+    return unicode(texts, anchored);
   };
-  return { matchStart: (text) => test(text, true), search: (text) => test(text, false) };
+  return {
+    matchStart: (text) => find([text], true) === 0,
+    search: (text) => find([text], false) === 0,
+    findIndex: (texts) => find(texts, false),
+  };
 }
 
-type Matcher = (text: string, anchored: boolean) => boolean;
+type Matcher = (texts: readonly string[], anchored: boolean) => number;
 
 /** Steps that take a few milliseconds at worst: below this, a timer would cost more than the match. */
 const FEW_STEPS = 1e7;
@@ -45,22 +51,23 @@ function matcher(python: string, unicode: boolean): Matcher {
   const { source, flags, choices } = translate(python, unicode);
   const atStart = new RegExp(source, `${flags}y`);
   const anywhere = new RegExp(source, flags);
-  return (text, anchored) => {
+  return (texts, anchored) => {
     const regexp = anchored ? atStart : anywhere;
-    regexp.lastIndex = 0;
-    const steps = source.length * (text.length + 2) ** (choices + (anchored ? 0 : 1));
-    return steps < FEW_STEPS ? regexp.test(text) : timed(python, () => regexp.test(text));
+    const find = (): number => texts.findIndex((text) => text.search(regexp) >= 0);
+    const power = choices + (anchored ? 0 : 1);
+    const steps = texts.reduce((sum, text) => sum + source.length * (text.length + 2) ** power, 0);
+    return steps < FEW_STEPS ? find() : timed(python, find);
   };
 }
 
 let timer: { readonly script: Script; readonly context: Context } | undefined;
 
 /** Only `node:vm` can interrupt a regular expression. */
-function timed(source: string, match: () => boolean): boolean {
+function timed(source: string, match: () => number): number {
   timer ??= { script: new Script("match()"), context: createContext({}) };
   timer.context.match = match;
   try {
-    return timer.script.runInContext(timer.context, { timeout: LIMITS.patternMs }) === true;
+    return Number(timer.script.runInContext(timer.context, { timeout: LIMITS.patternMs }));
   } catch (thrown) {
     // A timeout is thrown in the other context, so it is no `Error` of ours. Backtracking may also run out of stack.
     if (thrown instanceof Error && !(thrown instanceof RangeError)) throw thrown;

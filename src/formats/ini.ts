@@ -1,0 +1,132 @@
+import { booleanOf } from "./booleans.js";
+import { lineBreakOf, lineStart, Scanner } from "./scanner.js";
+import type { Entry, Literal, Outline, Syntax } from "./syntax.js";
+
+/** INI as most programs read it: no escapes, and an indented line goes on with the value above it. */
+export const ini: Syntax = { name: "INI", scan: (text) => scan(text, false), takesRaw };
+
+/** INI as PHP reads it: punctuation needs quotes, and double quotes have escapes and may span lines. */
+export const phpIni: Syntax = { name: "INI", scan: (text) => scan(text, true), takesRaw };
+
+const COMMENT = /[;#][^\r\n]*/y;
+const KEY = /([^\s=]+(?=[ \t]*=)|[^=:\r\n]+(?![^=:]))[ \t]*[=:][ \t]*/y;
+const QUOTED = /(?:"[^\r\n]*?"|'[^\r\n]*?')(?=[ \t]*(?:[;#\r\n]|$))/y;
+const CONTINUATION = /[ \t]*(?:;[^\r\n]*)?[\r\n](?:[ \t\r\n]*[\r\n])?([ \t]+)(?=[^\s;#])/y;
+
+function scan(text: string, php: boolean): Outline {
+  const scanner = new Scanner(text);
+  let section = scanner.addBlock("", undefined, 0);
+  for (scanner.skipBlanks(COMMENT); !scanner.done; scanner.skipBlanks(COMMENT)) {
+    const start = scanner.at;
+    if (text[start] === "[") {
+      section = nextSection(scanner, section);
+      continue;
+    }
+    const name = scanner.take(KEY)?.[1];
+    if (name === undefined) scanner.restOfLine();
+    else scanner.addKey(name.trimEnd(), section, start, value(scanner, start, php));
+  }
+  section.end = text.length;
+  return scanner;
+}
+
+/** Reads the `[name]` that ends one section and starts the next. */
+export function nextSection(scanner: Scanner, previous: Entry): Entry {
+  previous.end = scanner.at;
+  const name = scanner.take(/\[([^\]\r\n]*)\]+/y)?.[1] ?? scanner.fail('a section\'s name lacks its "]"');
+  return scanner.addBlock(name.trim(), undefined, previous.end);
+}
+
+function value(scanner: Scanner, keyStart: number, php: boolean): () => Literal {
+  const { text } = scanner;
+  let start = scanner.at;
+  const mark = text[start];
+  if ((mark === '"' || mark === "'") && skipQuoted(scanner, mark, php)) {
+    const end = scanner.at;
+    return () => quotedAt(text, start, end, php);
+  }
+  const first = bareLine(scanner, php);
+  // An empty value before a comment lies next to its "=", so that filling it keeps the comment one.
+  if (first === "" && text[start] === ";") while (/[ \t]/.test(text[start - 1] ?? "")) start--;
+  const lines = [first];
+  let end = start + first.length;
+  const depth = keyStart - lineStart(text, keyStart);
+  while (!php) {
+    const from = scanner.at;
+    const more = scanner.take(CONTINUATION);
+    if (!more || (more[1] ?? "").length <= depth) {
+      scanner.at = from;
+      break;
+    }
+    lines.push("\n".repeat(more[0].split("\n").length - 1), bareLine(scanner, php));
+    scanner.addProse(from);
+    end = scanner.at;
+  }
+  return () => {
+    const held = lines.join("");
+    const computed = php && /\$\{|^[~!(]?[A-Z_]+ *[&|^] *[~(A-Z]|"/.test(held);
+    const indent = `${text.slice(keyStart - depth, keyStart)}    `;
+    const quote = (all: string): string | undefined =>
+      php ? phpBare(all, held) : (bare(all, lineBreakOf(text), indent) ?? quoteLikeOthers(text, all));
+    return { start, end, type: computed ? "expression" : "word", text: held, quote };
+  };
+}
+
+function skipQuoted(scanner: Scanner, mark: string, php: boolean): boolean {
+  if (!php) return scanner.skip(QUOTED);
+  const start = scanner.at++;
+  if (!scanner.skipString(mark, mark === '"')) scanner.fail("a quote is not closed", start);
+  if (!scanner.skip(/(?=[ \t]*(?:[;\r\n]|$))/y)) scanner.at = start;
+  else if (scanner.text.slice(start, scanner.at).includes("\n")) scanner.addProse(start);
+  return scanner.at > start;
+}
+
+/** Moves to the end of the value on this line. */
+function bareLine(scanner: Scanner, php: boolean): string {
+  const start = scanner.at;
+  const line = scanner.restOfLine();
+  const comment = php ? line.indexOf(";") : (scanner.text[start - 1] + line).search(/[ \t];/);
+  const held = (comment < 0 ? line : line.slice(0, comment)).trimEnd();
+  scanner.at = start + held.length;
+  return held;
+}
+
+function quotedAt(text: string, start: number, end: number, php: boolean): Literal {
+  const mark = text[start] ?? "";
+  const body = text.slice(start + 1, end - 1);
+  if (!php) return { start, end, type: "quoted", text: body, quote: (all) => plainQuotes(all, mark) };
+  const type = mark === '"' && /(?<!\\)\$\{/.test(body) ? "expression" : "quoted";
+  const held = mark === '"' ? body.replace(/\\(["\\$])/g, "$1") : body;
+  return { start, end, type, text: held, quote: (all) => phpQuotes(all, mark) };
+}
+
+function bare(text: string, lineBreak: string, indent: string): string | undefined {
+  if (/^[ \t;]|[ \t]$|[ \t];|\r/m.test(text) || /^(["']).*\1(?:$|[ \t]*[;#])/.test(text)) return undefined;
+  return text.replace(/\n(?=(.)?)/g, (_, next?: string) => (next ? lineBreak + indent : lineBreak));
+}
+
+/** Some readers take quotes for text, so they are added only in a file that has them already. */
+function quoteLikeOthers(file: string, text: string): string | undefined {
+  return /^[^;#=\r\n]*=[ \t]*"/m.test(file) ? plainQuotes(text, '"') : undefined;
+}
+
+function plainQuotes(text: string, preferred: string): string | undefined {
+  const mark = [preferred, '"', "'"].find((candidate) => !text.includes(candidate));
+  return mark === undefined || /[\r\n]/.test(text) ? undefined : mark + text + mark;
+}
+
+function phpBare(text: string, old: string): string {
+  const keyword = /(?:^| )(?:true|false|yes|no|on|off|none|null)(?: |$)/i.test(text);
+  const switchLike = !text.includes(" ") && (old === "" || booleanOf(old) !== undefined);
+  const safe = /^[\w@%+:,./* -]*$/.test(text) && text === text.trim() && !/\b(?:E|PHP)_[A-Z]/.test(text);
+  return safe && (!keyword || switchLike) ? text : phpQuotes(text, '"');
+}
+
+function phpQuotes(text: string, mark: string): string {
+  if (mark === "'" && text !== "" && !text.includes("'")) return `'${text}'`;
+  return `"${text.replace(/["\\]|\$(?=\{)/g, "\\$&")}"`;
+}
+
+function takesRaw(source: string): boolean {
+  return !/[;\r\n]/.test(source);
+}

@@ -1,0 +1,40 @@
+import { decodeEscapes, escapeString, unicodeEscape } from "./escapes.js";
+import { isEscaped, Scanner } from "./scanner.js";
+import type { Literal, Outline, Syntax } from "./syntax.js";
+
+/** Java properties. Nothing is inserted raw: every value is text, and a backslash in it must be escaped. */
+export const properties: Syntax = { name: "Java properties", scan, takesRaw: () => false };
+
+const ESCAPES = { simple: "t\tn\nf\fr\r", numeric: /u[\da-fA-F]{4}|(?:\r\n?|\n)[ \t\f]*/, dropsUnknown: true };
+const COMMENT = /[#!][^\r\n]*/y;
+
+function scan(text: string): Outline {
+  const scanner = new Scanner(text);
+  for (scanner.skipBlanks(COMMENT); !scanner.done; scanner.skipBlanks(COMMENT)) {
+    const keyStart = scanner.at;
+    while (scanner.skip(/[^ \t\f\r\n=:\\]+|\\(?:(?:\r\n?|\n)[ \t\f]*|[\s\S]|$)/y));
+    const name = decode(text.slice(keyStart, scanner.at));
+    const separator = scanner.take(/[ \t\f]*[=:]?[ \t\f]*/y)?.[0];
+    const start = scanner.at;
+    scanner.restOfLine();
+    const firstLineEnd = scanner.at;
+    while (isEscaped(text, scanner.at) && scanner.skip(/\r\n?|\n/y)) scanner.restOfLine();
+    const end = scanner.at;
+    if (end > firstLineEnd) scanner.addProse(firstLineEnd);
+    const place: Literal["place"] = (source) => ({ start, end, content: separator ? source : `=${source}` });
+    const literal = (): Literal => ({ start, end, type: "word", text: decode(text.slice(start, end)), quote, place });
+    scanner.addKey(name, undefined, keyStart, literal);
+  }
+  return scanner;
+}
+
+function decode(source: string): string {
+  return decodeEscapes(source, ESCAPES) ?? source;
+}
+
+/** All in ASCII, which reads alike whether the app takes the file for Latin-1 or UTF-8. */
+function quote(text: string): string {
+  return escapeString(text, "")
+    .replace(/^[ =:]/, "\\$&")
+    .replace(/[^ -~]/g, (character) => unicodeEscape(character.charCodeAt(0)));
+}

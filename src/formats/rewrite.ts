@@ -1,0 +1,91 @@
+import { Problem } from "../problems/problem.js";
+import { attempt, refuse } from "../problems/refusal.js";
+import { isKey, type Key } from "./lookup.js";
+import type { Held, KeyPath } from "./model.js";
+import { heldBy, type Parsed } from "./spelling.js";
+import type { Edit, Entry, Literal } from "./syntax.js";
+import { lineAt } from "./text.js";
+
+export interface Change {
+  readonly key: Key;
+  readonly path: KeyPath;
+  readonly old: Literal;
+  /** Undefined if the syntax cannot hold the value. */
+  readonly source: string | undefined;
+  /** What must be read back; undefined for raw source, which must only be read as one whole value. */
+  readonly held: Held | undefined;
+}
+
+/** Makes the changes, parses the result, and refuses unless they read back and every other key is as it was. */
+export function rewrite(before: Parsed, changes: readonly Change[], legacy: boolean): Parsed {
+  const edits = changes.map((change) => editOf(before, change, legacy)).sort((a, b) => a.start - b.start);
+  let text = "";
+  let from = 0;
+  for (const { start, end, content, change } of edits) {
+    if (start < from) cannot(before, change, "it shares its value with another key that is being written");
+    text += before.text.slice(from, start) + content;
+    from = end;
+  }
+  text += before.text.slice(from);
+  const outline = attempt(() => before.syntax.scan(text));
+  if (!(outline instanceof Problem)) {
+    const after = { text, syntax: before.syntax, outline };
+    const fault = faultOf(before, after, changes);
+    if (fault === undefined) return after;
+    if (changes.length === 1) cannot(before, changes[0], fault);
+  }
+  // Alone, the change that is at fault refuses under its own name.
+  if (changes.length > 1) for (const change of changes) rewrite(before, [change], legacy);
+  cannot(before, changes[0], beyond(before));
+}
+
+function editOf(file: Parsed, change: Change, legacy: boolean): Edit & { readonly change: Change } {
+  const { old, source } = change;
+  if (source === undefined || /[\0\ud800-\udfff]/u.test(source)) cannot(file, change, beyond(file));
+  if (legacy && /[\u0100-\uffff]/.test(source)) {
+    cannot(file, change, "the file is in an 8-bit encoding that lacks one of its characters; convert it to UTF-8");
+  }
+  return { ...(old.place?.(source) ?? { start: old.start, end: old.end, content: source }), change };
+}
+
+function faultOf(before: Parsed, after: Parsed, changes: readonly Change[]): string | undefined {
+  const written = new Map<Entry, Change>(changes.map((change) => [change.key, change]));
+  const [old, fresh] = [before.outline.entries, after.outline.entries];
+  let index = 0;
+  for (let at = 0; at < old.length; at++, index++) {
+    const [was, now] = [old[at], fresh[index]];
+    if (!was || was.name !== now?.name || was.parent?.name !== now.parent?.name) return beyond(before);
+    const change = written.get(was);
+    if (change) {
+      if (!isKey(now) || !readsBack(after.text, now.literal(), change)) return beyond(before);
+      while (isInside(old[at + 1], was)) at++;
+      while (isInside(fresh[index + 1], now)) index++;
+    } else if (before.outline.linked && !was.holdsKeys && !isSame(was.literal?.(), now.literal?.())) {
+      return `"${was.name}" shares that value through an anchor, and would change too; give each key a value of its own`;
+    }
+  }
+  return index === fresh.length ? undefined : beyond(before);
+}
+
+function readsBack(text: string, literal: Literal, { source, held }: Change): boolean {
+  if (held === undefined) return text.slice(literal.start, literal.end) === source;
+  return literal.type !== "expression" && JSON.stringify(heldBy(literal)) === JSON.stringify(held);
+}
+
+function isSame(a: Literal | undefined, b: Literal | undefined): boolean {
+  return JSON.stringify(a && heldBy(a)) === JSON.stringify(b && heldBy(b));
+}
+
+function isInside(entry: Entry | undefined, outer: Entry): boolean {
+  return entry !== undefined && (entry.parent === outer || isInside(entry.parent, outer));
+}
+
+function beyond({ syntax }: Parsed): string {
+  return `${syntax.name} has no way to write it there that reads back exactly`;
+}
+
+function cannot(file: Parsed, change: Change | undefined, cause: string): never {
+  refuse("unrepresentable", `key "${change?.path.join(">")}" cannot take this value: ${cause}`, {
+    line: lineAt(file.text, change?.key.start ?? 0),
+  });
+}

@@ -1,0 +1,102 @@
+import { booleanLike, booleanOf } from "./booleans.js";
+import type { Held, NewValue } from "./model.js";
+import { lineBreakOf, lineStart } from "./scanner.js";
+import type { List, Literal, Outline, Syntax, Types } from "./syntax.js";
+
+export interface Spelling {
+  /** Undefined if the syntax cannot hold the value. */
+  readonly source: string | undefined;
+  /** What must be read back. */
+  readonly held: Held;
+}
+
+export interface Parsed {
+  readonly text: string;
+  readonly syntax: Syntax;
+  readonly outline: Outline;
+}
+
+/** How a value is written over a literal, which keeps its type where the value allows. */
+export function spell(file: Parsed, old: Literal, value: NewValue): Spelling {
+  const { types } = file.syntax;
+  switch (value.kind) {
+    case "list":
+      if (old.list && (old.type === "list" || value.items.length > 0))
+        return spellList(file, old, old.list, value.items);
+      return spellScalar(types, old, value.items.join(","), false);
+    case "boolean":
+      return spellScalar(types, old, booleanWord(file, old, value), true);
+    default:
+      if (old.type !== "list" || !old.list) return spellScalar(types, old, value.text, value.kind === "number");
+      return spellList(file, old, old.list, value.text === "" ? [] : value.text.split(",").map((item) => item.trim()));
+  }
+}
+
+export function heldBy(literal: Literal): Held {
+  return literal.type === "list" && literal.list ? literal.list.items.map((item) => item.text) : literal.text;
+}
+
+type Model = Pick<Literal, "type" | "text" | "quote">;
+
+function spellScalar(types: Types | undefined, old: Model, text: string, typedOption: boolean): Spelling {
+  const typed = old.type === "boolean" || old.type === "number";
+  if (types && old.type !== "quoted" && (typed || typedOption)) {
+    if (text === "" && typedOption && types.null) return { source: types.null, held: "" };
+    const word = /^(?:true|false)$/i.test(text) && !types.of(text) ? nativeBoolean(types, booleanOf(text)) : text;
+    const type = types.of(word);
+    // A leading zero makes another number of it, unless the file means octal here.
+    const misread = /^[-+]?0\w/.test(word) && !/^0\w/.test(old.text);
+    if (type === "boolean" || (type === "number" && !misread)) return { source: word, held: word };
+  }
+  return { source: old.quote(text), held: text };
+}
+
+function nativeBoolean(types: Types, on: boolean | undefined): string {
+  return on ? types.true : types.false;
+}
+
+function booleanWord(file: Parsed, old: Literal, { on, text }: NewValue & { kind: "boolean" }): string {
+  if (text !== undefined) return text;
+  const { types } = file.syntax;
+  const like = booleanLike(old.text, on);
+  if (like !== undefined) return like;
+  if (types) return nativeBoolean(types, on);
+  for (const entry of file.outline.entries) {
+    const model = entry.literal?.().text ?? "";
+    if (/^(?:true|false|yes|no|on|off)$/i.test(model)) return booleanLike(model, on) ?? model;
+  }
+  return on ? "1" : "0";
+}
+
+/** Items that stay keep their source, and new ones follow the first. */
+function spellList({ text, syntax }: Parsed, old: Literal, list: List, items: readonly string[]): Spelling {
+  const [first, last] = [list.items[0], list.items.at(-1)];
+  const known = new Map(list.items.map((item, index) => [item.text, { item, next: list.items[index + 1] }]));
+  const model = first ?? { type: "null", text: "", quote: list.quote };
+  const gap = list.gap ?? gapOf(text, old, list);
+  const held: string[] = [];
+  let body = "";
+  for (const [index, wanted] of items.entries()) {
+    const { item, next } = known.get(wanted) ?? {};
+    const spelt = item
+      ? { source: text.slice(item.start, item.end), held: wanted }
+      : spellScalar(syntax.types, model, wanted, false);
+    if (spelt.source === undefined) return spelt;
+    held.push(String(spelt.held));
+    body += spelt.source;
+    if (index < items.length - 1) body += item && next ? text.slice(item.end, next.start) : gap;
+  }
+  const close = (items.length === 1 && list.closeSingle) || list.close;
+  if (!first || !last || items.length === 0) return { source: list.open + body + close, held };
+  const tail = text.slice(last.end, old.end);
+  const needsComma = close !== list.close && !tail.trimStart().startsWith(list.comma);
+  return { source: text.slice(old.start, first.start) + body + (needsComma ? list.comma : "") + tail, held };
+}
+
+function gapOf(text: string, old: Literal, { items: [first, second], comma }: List): string {
+  const between = first && second ? text.slice(first.end, second.start) : undefined;
+  if (between?.trim() === comma) return between;
+  const start = lineStart(text, first?.start ?? 0);
+  const indent = text.slice(start, first?.start ?? 0);
+  return start > old.start && indent.trim() === "" ? comma + lineBreakOf(text) + indent : `${comma} `;
+}

@@ -1,0 +1,71 @@
+export interface Syntax {
+  /** As a message names it: `is not valid JSON`. */
+  readonly name: string;
+  /** Finds every key in time linear in the text, and refuses a text that does not parse. */
+  scan(text: string): Outline;
+  /** Only where an unquoted value has a type. */
+  readonly types?: Types;
+  /** Whether a script's text can stand unquoted. Without this, whatever parses can. */
+  takesRaw?(source: string): boolean;
+}
+
+export interface Types {
+  of(word: string): "boolean" | "number" | "null" | undefined;
+  readonly true: string;
+  readonly false: string;
+  readonly null?: string;
+}
+
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Edit extends Range {
+  readonly content: string;
+}
+
+export interface Outline {
+  /** In the file's order, each parent before its children. */
+  readonly entries: readonly Entry[];
+  /** Comments and text blocks, in order. */
+  prose(): readonly Range[];
+  /** Whether some entries take their value from others, as YAML aliases do. */
+  readonly linked?: boolean;
+}
+
+/** A key, a section, or a nameless block such as an item of a list. Its range covers all that it holds. */
+export interface Entry {
+  readonly name: string;
+  readonly parent: Entry | undefined;
+  readonly start: number;
+  end: number;
+  holdsKeys: boolean;
+  /** Decodes the value, which only a key has. */
+  literal: (() => Literal) | undefined;
+}
+
+/** A value as it is written. A `word` is a string without quotes. */
+export interface Literal extends Range {
+  readonly type: "null" | "boolean" | "number" | "word" | "quoted" | "list" | "mapping" | "expression";
+  readonly text: string;
+  /** The source of a string in this place, in this literal's style if that can hold it; undefined if none can. */
+  quote(text: string): string | undefined;
+  /** For a list, and for a null that could become one. */
+  readonly list?: List | undefined;
+  /** Where new source needs more than to replace the range, such as a space before it. */
+  place?(source: string): Edit;
+}
+
+export interface List {
+  readonly items: readonly Literal[];
+  readonly open: string;
+  readonly close: string;
+  /** Between two items, less the white space. */
+  readonly comma: string;
+  /** Between two items, where the layout of the list does not show it. */
+  readonly gap?: string | undefined;
+  /** What closes a list of one, if more than `close` must. */
+  readonly closeSingle?: string | undefined;
+  quote(text: string): string | undefined;
+}
