@@ -70,10 +70,11 @@ function booleanWord(file: Parsed, old: Literal, { on, text }: NewValue & { kind
 
 /** Items that stay keep their source, and new ones follow the first. */
 function spellList({ text, syntax }: Parsed, old: Literal, list: List, items: readonly string[]): Spelling {
-  const [first, last] = [list.items[0], list.items.at(-1)];
-  const known = new Map(list.items.map((item, index) => [item.text, { item, next: list.items[index + 1] }]));
+  const own = list.borrowed ? [] : list.items;
+  const [first, last] = [own[0], own.at(-1)];
+  const known = new Map(own.map((item, index) => [item.text, { item, next: own[index + 1] }]));
   const model = first ?? { type: "null", text: "", quote: list.quote };
-  const gap = list.gap ?? gapOf(text, old, list);
+  const gap = list.gap ?? gapOf(text, old, own, list.comma);
   const held: string[] = [];
   let body = "";
   for (const [index, wanted] of items.entries()) {
@@ -93,7 +94,7 @@ function spellList({ text, syntax }: Parsed, old: Literal, list: List, items: re
   return { source: text.slice(old.start, first.start) + body + (needsComma ? list.comma : "") + tail, held };
 }
 
-function gapOf(text: string, old: Literal, { items: [first, second], comma }: List): string {
+function gapOf(text: string, old: Literal, [first, second]: readonly Literal[], comma: string): string {
   const between = first && second ? text.slice(first.end, second.start) : undefined;
   if (between?.trim() === comma) return between;
   const start = lineStart(text, first?.start ?? 0);

@@ -59,6 +59,8 @@ export interface Literal extends Range {
 
 export interface List {
   readonly items: readonly Literal[];
+  /** Whether the items stand elsewhere, as those of a YAML alias do. */
+  readonly borrowed?: boolean;
   readonly open: string;
   readonly close: string;
   /** Between two items, less the white space. */

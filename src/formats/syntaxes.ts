@@ -1,17 +1,86 @@
-import { error, Problem } from "../problems/problem.js";
-import { attempt, Refusal } from "../problems/refusal.js";
+import { Problem } from "../problems/problem.js";
+import { attempt, refuse } from "../problems/refusal.js";
+import { javascript } from "./code/javascript.js";
+import { php } from "./code/php.js";
+import { python } from "./code/python.js";
 import { ini, phpIni } from "./ini.js";
 import { json } from "./json.js";
+import { nginx } from "./nginx.js";
+import { plain } from "./plain.js";
 import { properties } from "./properties.js";
 import { env, shell } from "./shell.js";
 import type { Parsed } from "./spelling.js";
+import type { Syntax } from "./syntax.js";
 import { systemd } from "./systemd.js";
+import { lineAt } from "./text.js";
 import { toml } from "./toml.js";
+import { yaml } from "./yaml/syntax.js";
 
+/** Parses a text in the syntax that its name suggests and its content bears out. */
 export function parseConfig(path: string, text: string): Parsed {
-  const syntax =
-    [json, toml, ini, properties, systemd, shell, phpIni].find((s) => path.endsWith(s.name.toLowerCase())) ?? env;
+  const conflict = text.includes("<<<<<<<") ? text.search(/^<{7} /m) : -1;
+  if (conflict >= 0) refuse("unparsable", "holds merge conflict markers", { line: lineAt(text, conflict) });
+  const named = BY_MARK.find(([mark]) => mark.test(text))?.[1] ?? byName(path);
+  if (named) return parse(named, text);
+  // The start of a file is enough to tell, once its comments are gone.
+  const sample = text
+    .slice(0, SAMPLE)
+    .replace(/^[ \t]*(?:[#;]|\/\/).*/gm, "")
+    .trim();
+  for (const [look, syntax] of BY_CONTENT) {
+    const parsed = look.test(sample) ? attempt(() => parse(syntax, text)) : undefined;
+    if (parsed instanceof Problem && (parsed.code === "limit" || syntax === json)) return parse(syntax, text);
+    if (parsed && !(parsed instanceof Problem)) return parsed;
+  }
+  return parse(plain, text);
+}
+
+const SAMPLE = 128 * 1024;
+
+/** What a file starts with outweighs its name. */
+const BY_MARK: readonly (readonly [RegExp, Syntax])[] = [
+  [/^\s*;[ \t]*<\?php|^<\?php[^\n]*\?>\s*[;[]|^<\?php[^\n]*\/\*\s*[;[]/, phpIni],
+  [/^\s*<\?php/, php],
+  [/^#![^\n]{0,40}\b(?:ba|da|z)?sh\b/, shell],
+];
+
+/** Each is tried on the file's name, then on that less its last suffix, as in `config.yml.dist`. */
+const BY_NAME: readonly (readonly [RegExp, Syntax])[] = [
+  [/\.ya?ml$/, yaml],
+  [/\.jsonc?$/, json],
+  [/\.toml$/, toml],
+  [/(?:\/php|\/\.user)\.ini$|\/php[\d.]*\/.*\.(?:ini|conf)$/, phpIni],
+  [/\.ini$/, ini],
+  [/\.(?:php|inc)$/, php],
+  [/\.py$/, python],
+  [/\.(?:[cm]?js|ts|json5)$/, javascript],
+  [/\.properties$/, properties],
+  [/\.(?:service|timer|socket|mount|path|target|slice)(?:\.d\/[^/]*\.conf)?$/, systemd],
+  [/\.(?:sh|bash)$/, shell],
+  [/[./]env$/, env],
+];
+
+/** For `.conf` and other names that say nothing. The first that looks right and parses is taken. */
+const BY_CONTENT: readonly (readonly [RegExp, Syntax])[] = [
+  [/^\{\s*["}]|^\[\s*\{|^\/\*[\s\S]*?\*\/\s*\{/, json],
+  [/^[ \t]*[\w.-]+[ \t]+=[ \t]*["[]/m, toml],
+  [/^[ \t]*(?:php_(?:admin_)?(?:value|flag)\[|pm\.max_children)/m, phpIni],
+  [/^\[[^\]\r\n]+\][ \t]*(?:$|[;#])/m, ini],
+  [/^(?:export[ \t]+\w+|[A-Z][A-Z\d_]*)=|^\w+=["']/, env],
+  [/^(?:---|[\w"'.-]+:)(?:\s|$)/, yaml],
+  [/^[ \t]*\w+[ \t]+[^\s=:][^\r\n=]*;[ \t]*(?:$|#)|^\w[^\r\n={]*\{[^\r\n]*;/m, nginx],
+];
+
+function byName(path: string): Syntax | undefined {
+  const name = `/${path.toLowerCase()}`;
+  const shorter = name.replace(/(?<!\/)\.(?!(?:conf|cfg|config)$)[^./]*$/, "");
+  return (BY_NAME.find(([look]) => look.test(name)) ?? BY_NAME.find(([look]) => look.test(shorter)))?.[1];
+}
+
+function parse(syntax: Syntax, text: string): Parsed {
   const outline = attempt(() => syntax.scan(text));
-  if (outline instanceof Problem) throw new Refusal(error(outline.code, outline.message, outline));
-  return { text, syntax, outline };
+  if (!(outline instanceof Problem)) return { text, syntax, outline };
+  const { code, message, line } = outline;
+  if (code === "limit" || code === "internal") refuse(code, message, { line });
+  refuse("unparsable", message.startsWith("is not") ? message : `is not valid ${syntax.name}: ${message}`, { line });
 }

@@ -1,0 +1,142 @@
+import type { Scanner } from "../scanner.js";
+import type { Entry } from "../syntax.js";
+import type { Language } from "./language.js";
+import { literalOf } from "./literal.js";
+import type { Token } from "./tokens.js";
+
+/** Functions that take a key and its value. */
+const SETTER = /^(?:define|ini_set|set|setdefault|write)$/i;
+/** The most tokens that a type annotation is taken to have. */
+const ANNOTATION = 12;
+
+/** Finds assignments, pairs and calls such as `define` among tokens. */
+export class KeyFinder {
+  readonly #scanner: Scanner;
+  readonly #language: Language;
+
+  constructor(scanner: Scanner, language: Language) {
+    this.#scanner = scanner;
+    this.#language = language;
+  }
+
+  /** `bracket` is what encloses the tokens: nothing at the top level. */
+  walk(tokens: readonly Token[], outer: Entry | undefined, bracket: string): void {
+    const byIndent = bracket === "" && this.#language.lines === "indented";
+    const suites: { readonly entry: Entry; readonly indent: number }[] = [];
+    let heading: { readonly name: string; readonly start: number } | undefined;
+    for (let at = 0, token = tokens[0]; token; token = tokens[at]) {
+      if (byIndent && token.indent >= 0) {
+        while (token.indent <= (suites.at(-1)?.indent ?? -1)) suites.pop();
+        if (/^(?:class|def|if|elif|else|try|except|finally|with|for|while)$/.test(token.text)) {
+          const name = token.text === "class" ? (tokens[at + 1]?.text ?? "") : "";
+          const entry = this.#scanner.addBlock(name, suites.at(-1)?.entry, token.start);
+          this.#scanner.checkDepth(suites.push({ entry, indent: token.indent }));
+        }
+      } else if (token.text === "class") heading = { name: tokens[at + 1]?.text ?? "", start: token.start };
+      const parent = suites[suites.length - 1]?.entry ?? outer;
+      const next = this.#statement(tokens, at, parent, bracket);
+      if (next === at && token.kind === "group") {
+        const { name, start } = (token.text === "{" && heading) || { name: "", start: token.start };
+        if (token.text === "{") heading = undefined;
+        this.#block(name, start, token, parent);
+      }
+      at = Math.max(next, at + 1);
+      for (const { entry } of suites) entry.end = tokens[at - 1]?.end ?? entry.end;
+    }
+  }
+
+  #block(name: string, start: number, group: Token, parent: Entry | undefined): void {
+    const { entries } = this.#scanner;
+    const block = this.#scanner.addBlock(name, parent, start);
+    block.end = group.end;
+    this.walk(group.inner, block, group.text);
+    if (entries[entries.length - 1] === block && group.text !== "{") entries.pop();
+  }
+
+  /** Reads what starts with a name, and returns the index after it. */
+  #statement(tokens: readonly Token[], from: number, parent: Entry | undefined, bracket: string): number {
+    const first = tokens[from];
+    const names: string[] = [];
+    let at = this.#name(tokens, from, names);
+    if (!first || at === from) return from;
+    const before = tokens[from - 1]?.text ?? ",";
+    const { pairs, lines } = this.#language;
+    const next = tokens[at];
+    if (next?.text === "(" && SETTER.test(names.at(-1) ?? "")) return this.#setter(next, first, parent) ? at + 1 : at;
+    const isPair = before === "," && pairs.includes(next?.text ?? "") && (bracket !== "" || lines === "joined");
+    if (!isPair) {
+      if (next?.text === ":" && lines !== "free") at = afterAnnotation(tokens, from, at);
+      // A parameter's default, a loop's counter and one target of several are no settings.
+      const inPassing = bracket === "(" || (lines === "indented" && bracket === "");
+      if (tokens[at]?.text !== "=" || (inPassing && first.indent < 0 && before !== ";")) return at;
+    }
+    const end = this.#valueEnd(tokens, at + 1, bracket);
+    if (end > at + 1) this.#add(names, parent, first.start, tokens.slice(at + 1, end));
+    else if (!isPair) this.#scanner.fail("an assignment has no value", first.start);
+    return end;
+  }
+
+  /** Collects the parts of a name such as `$a->b['c']`, and returns the index after it. */
+  #name(tokens: readonly Token[], from: number, names: string[]): number {
+    let at = from;
+    for (let token = tokens[at]; token; token = tokens[at]) {
+      const joins = at > from && (token.text === "." || token.text === "->" || token.text === "::");
+      const part = joins ? tokens[at + 1] : token;
+      const index = token.text === "[" && (at === from || token.indent < 0) ? token.inner : undefined;
+      if (index && index.length <= 1 && index[0]?.kind !== "group") names.push(this.#text(index[0]));
+      else if ((at === from || joins) && (part?.kind === "word" || part?.kind === "string"))
+        names.push(this.#text(part));
+      else break;
+      at += joins ? 2 : 1;
+    }
+    return at;
+  }
+
+  #text(token: Token | undefined): string {
+    if (token?.kind === "string") return this.#language.decode(token.text) ?? token.text;
+    return token?.text.replace(/^\$/, "") ?? "";
+  }
+
+  #setter(call: Token, first: Token, parent: Entry | undefined): boolean {
+    const [name, comma] = call.inner;
+    if (name?.kind !== "string" || comma?.text !== "," || call.inner.length < 3) return false;
+    this.#add([this.#text(name)], parent, first.start, call.inner.slice(2, this.#valueEnd(call.inner, 2, "(")));
+    return true;
+  }
+
+  #valueEnd(tokens: readonly Token[], from: number, bracket: string): number {
+    const { lines } = this.#language;
+    const wholeLine = lines === "indented" && bracket === "";
+    let at = from;
+    for (let token = tokens[at]; token; token = tokens[++at]) {
+      if (token.text === ";" || (token.text === "," && !wholeLine)) break;
+      if (token.indent < 0) continue;
+      if (wholeLine) break;
+      const goesOn = token.kind === "operator" || tokens[at - 1]?.kind === "operator";
+      if (lines === "joined" && !goesOn) break;
+    }
+    return at;
+  }
+
+  #add(names: readonly string[], parent: Entry | undefined, start: number, value: readonly Token[]): void {
+    const scanner = this.#scanner;
+    const key = scanner.addKey(names.at(-1) ?? "", scanner.addParents(names, parent, start), start, () => {
+      const literal = literalOf(scanner.text, value, this.#language);
+      return key.holdsKeys ? { ...literal, type: "mapping" } : literal;
+    });
+    key.end = value[value.length - 1]?.end ?? start;
+    const count = scanner.entries.length;
+    for (let at = 0, token = value[0]; token; token = value[++at]) {
+      if (token.kind === "group") this.walk(token.inner, key, value[at - 1]?.text === "dict" ? "[" : token.text);
+    }
+    key.holdsKeys = scanner.entries.length > count;
+  }
+}
+
+/** The index of the `=` in `name: Type = value`, or else `colon`. */
+function afterAnnotation(tokens: readonly Token[], from: number, colon: number): number {
+  const declared = (tokens[from]?.indent ?? -1) >= 0 || /^(?:const|let|var)$/.test(tokens[from - 1]?.text ?? "");
+  if (!declared || /^(?:else|try|except|finally|default)$/.test(tokens[from]?.text ?? "")) return colon;
+  const length = tokens.slice(colon, colon + ANNOTATION).findIndex(({ text, indent }) => text === "=" || indent >= 0);
+  return tokens[colon + length]?.text === "=" ? colon + length : colon;
+}

@@ -1,0 +1,48 @@
+import type { Scanner } from "../scanner.js";
+import type { Types } from "../syntax.js";
+
+/** What sets one programming language apart, as far as config files go. */
+export interface Language {
+  readonly name: string;
+  readonly types: Types;
+  /** Sticky. */
+  readonly comment: RegExp;
+  /** Moves past a string, if one starts here. `operand` says whether a value may start here. */
+  skipString(scanner: Scanner, operand: boolean): boolean;
+  /** Moves past what is not code at all, if that starts here. */
+  skipOutside?(scanner: Scanner): boolean;
+  /** The text of a string, or undefined if it is computed. */
+  decode(source: string): string | undefined;
+  /** A string, in the style of the source that it replaces if that can hold it. */
+  quote(text: string, like: string): string;
+  /** What stands between a key and its value in a mapping. */
+  readonly pairs: readonly string[];
+  /** The brackets of each kind of list, the usual one first. */
+  readonly lists: readonly { readonly open: string; readonly close: string; readonly closeSingle?: string }[];
+  /** Whether a statement ends with its line: never, unless an operator joins it to the next, or by Python's rules. */
+  readonly lines: "free" | "joined" | "indented";
+}
+
+/** The types of unquoted words, in a language with these words for true, false and null. */
+export function typesOf(yes: string, no: string, nothing: string, anyCase = false): Types {
+  return {
+    of(source) {
+      const word = anyCase ? source.toLowerCase() : source;
+      if (word === yes || word === no) return "boolean";
+      if (word === nothing) return "null";
+      const number = /^[-+]?(?:\d[\d_]*(?:\.\d[\d_]*)?(?:e[-+]?\d+)?|0x[\da-f]+|0o[0-7]+|0b[01]+)$/i;
+      return number.test(word) && !/_(?!\d)/.test(word) ? "number" : undefined;
+    },
+    true: yes,
+    false: no,
+    null: nothing,
+  };
+}
+
+/** Moves past a string whose opening a sticky pattern matches; its group is what closes it. */
+export function skipQuoted(scanner: Scanner, opening: RegExp): boolean {
+  const start = scanner.at;
+  const close = scanner.take(opening)?.[1];
+  if (close === undefined) return false;
+  return scanner.skipString(close) || scanner.fail("a quote is not closed", start);
+}

@@ -1,0 +1,39 @@
+import type { List, Literal } from "../syntax.js";
+import type { Language } from "./language.js";
+import type { Token } from "./tokens.js";
+
+/** What the tokens of one value amount to. */
+export function literalOf(text: string, tokens: readonly Token[], language: Language): Literal {
+  const [first, last] = [tokens[0], tokens[tokens.length - 1]];
+  const [start, end] = [first?.start ?? 0, last?.end ?? 0];
+  const source = text.slice(start, end);
+  const decoded = tokens.length === 1 && first?.kind === "string" ? language.decode(source) : undefined;
+  if (decoded !== undefined) {
+    return { start, end, type: "quoted", text: decoded, quote: (all) => language.quote(all, source) };
+  }
+  const quote = (all: string): string => language.quote(all, "");
+  const literal = { start, end, text: source, quote };
+  if (last?.kind === "group") {
+    const list = listOf(text, text.slice(start, last.start + 1), last, language);
+    return { ...literal, type: list ? "list" : "expression", list };
+  }
+  const type = language.types.of(source) ?? "expression";
+  if (type !== "null") return { ...literal, type };
+  const usual = language.lists[0];
+  return { ...literal, type, text: "", list: usual && { ...usual, items: [], comma: ",", quote } };
+}
+
+function listOf(text: string, open: string, group: Token, language: Language): List | undefined {
+  const brackets = language.lists.find((kind) => kind.open === open.replace(/\s/g, "").toLowerCase());
+  if (!brackets) return undefined;
+  const items: Literal[] = [];
+  for (let from = 0, at = 0; from < group.inner.length; from = ++at) {
+    while (at < group.inner.length && group.inner[at]?.text !== ",") at++;
+    const item = literalOf(text, group.inner.slice(from, at), language);
+    if (item.type === "expression" || item.type === "list") return undefined;
+    items.push(item);
+  }
+  // Without its comma, a tuple of one is only a value in brackets.
+  if (brackets.closeSingle && items.length === 1 && group.inner.at(-1)?.text !== ",") return undefined;
+  return { ...brackets, open, items, comma: ",", quote: (item) => language.quote(item, "") };
+}

@@ -1,0 +1,85 @@
+import { decodeEscapes, escapeString } from "./escapes.js";
+import { Scanner } from "./scanner.js";
+import type { Entry, Literal, Outline, Syntax } from "./syntax.js";
+
+/** One `key value`, `key = value` or `key: value` a line, in blocks between braces or tags if there are any. */
+export const plain: Syntax = { name: "a plain config file", scan };
+
+const COMMENT = /(?:[#;]|\/\/|--\s)[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$)/y;
+const KEY =
+  /(?:(?:const|let|var|local|export|set)[ \t]+(?=[^\s=]+[ \t]*=))?([^\s=:]+)([ \t]*(?:=>|:?=|:(?!:))|[ \t]+:(?=\s)|)/y;
+const ESCAPES = { simple: 'n\nr\rt\t\\\\""', numeric: /x[\da-fA-F]{2}/, bytes: true };
+
+function scan(text: string): Outline {
+  const scanner = new Scanner(text);
+  const blocks: Entry[] = [];
+  for (scanner.skipBlanks(COMMENT); !scanner.done; scanner.skipBlanks(COMMENT)) {
+    const start = scanner.at;
+    const closed = scanner.skip(/\}|<\/\w+>/y) ? blocks.pop() : undefined;
+    if (closed) closed.end = scanner.at;
+    if (scanner.at > start) continue;
+    const [, source = "", sign = ""] = scanner.take(KEY) ?? [];
+    const name = source.replace(/^[$<"']|[{>"']$/g, "");
+    const afterKey = scanner.at;
+    const line = scanner.restOfLine();
+    const code = withoutComment(line);
+    if ((source + code).endsWith("{") || /^<\w[^<]*[^/]>$/.test(source + code)) {
+      scanner.checkDepth(blocks.push(scanner.addBlock(name, blocks.at(-1), start)));
+    } else scanner.addKey(name, blocks.at(-1), start, () => literalOf(text, afterKey, code, sign));
+    scanner.at = afterKey + code.length;
+    if (source === "" && code === "") scanner.at++;
+  }
+  for (const block of blocks) block.end = text.length;
+  return scanner;
+}
+
+function withoutComment(line: string): string {
+  if (!/[#/]/.test(line)) return line.trimEnd();
+  const scanner = new Scanner(line);
+  for (let mark = scanner.take(/["']|[ \t](?:#|\/\/ )/g); mark; mark = scanner.take(/["']|[ \t](?:#|\/\/ )/g)) {
+    if (mark[0].length > 1) return line.slice(0, mark.index).trimEnd();
+    if (!/\w/.test(line[mark.index - 1] ?? "") && !scanner.skipString(mark[0])) break;
+  }
+  return line.trimEnd();
+}
+
+function literalOf(text: string, afterKey: number, code: string, sign: string): Literal {
+  const source = code
+    .trimStart()
+    .replace(/;$|(?<=["'\d]|true|false),$/, "")
+    .trimEnd();
+  const start = afterKey + code.length - code.trimStart().length;
+  const end = start + source.length;
+  const mark = /^["']/.exec(source)?.[0];
+  const held = mark === undefined ? undefined : unquote(source, mark);
+  if (mark !== undefined && held !== undefined) {
+    return { start, end, type: "quoted", text: held, quote: (all) => quoted(all, mark) };
+  }
+  const quote = (all: string): string | undefined => {
+    if (!/^[\s"'#=:[{(]|[\s;{\\]$|[\r\n]|\s(?:#|\/\/ )/.test(all) && (all !== "" || sign !== "")) return all;
+    if (/^::|^\[[\da-f:]+\]:\d+$/.test(all)) return all;
+    // Some readers take quotes for text, so they are added only in a file that has them already.
+    const usual = /^[^#;\s]+(?:[ \t]+|[ \t]*=[ \t]*)(["'])/m.exec(text)?.[1];
+    return usual && quoted(all, usual);
+  };
+  const spaced = code === "" && sign !== "=" && sign !== ":=";
+  const place: Literal["place"] = (content) => ({ start, end, content: spaced ? ` ${content}` : content });
+  // The rest of a value that goes on below could not be replaced with it.
+  const unfinished = /[\\[(]$/.test(source) || /^(?:\[[^\]]*|\([^)]*)$/.test(source);
+  return { start, end, type: unfinished ? "expression" : "word", text: source, quote, place };
+}
+
+/** Undefined unless the source is one string. */
+function unquote(source: string, mark: string): string | undefined {
+  const scanner = new Scanner(source);
+  let closed = scanner.skip(/./y) && scanner.skipString(mark);
+  while (closed && mark === "'" && scanner.skip(/'/y)) closed = scanner.skipString(mark);
+  if (!closed || !scanner.done) return undefined;
+  const body = source.slice(1, -1);
+  return mark === '"' ? decodeEscapes(body, ESCAPES) : body.replace(/\\([\\'])|'(')/g, "$1$2");
+}
+
+function quoted(text: string, mark: string): string | undefined {
+  if (mark === "'") return /[\r\n]/.test(text) ? undefined : `'${text.replace(/[\\']/g, "\\$&")}'`;
+  return /[^\t\n\r -~\xa0-\u2027\u202a-\uffff]/.test(text) ? undefined : `"${escapeString(text, '"')}"`;
+}
