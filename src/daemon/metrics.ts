@@ -1,0 +1,52 @@
+import { Counter, Gauge, Registry } from "prom-client";
+import type { Status } from "../reconcile/report.js";
+import type { Daemon } from "./model.js";
+
+const STATUSES: readonly Status[] = [
+  "in_sync",
+  "out_of_sync",
+  "applied",
+  "invalid",
+  "failed",
+  "rolled_back",
+  "suspended",
+];
+
+type Sample = readonly [labels: Record<string, string>, value: number];
+
+/** Gauges are read from the daemon at each scrape. prom-client's default metrics are left out: they keep a timer. */
+export function metricsOf(daemon: Daemon): Registry {
+  const registry = new Registry();
+  const gauge = (name: string, help: string, labelNames: readonly string[], samples: () => readonly Sample[]): void => {
+    const collect = (): void => {
+      metric.reset();
+      for (const [labels, value] of samples()) metric.set(labels, value);
+    };
+    const metric = new Gauge({ name, help, labelNames, collect, registers: [registry] });
+  };
+
+  gauge("panelsync_revision_info", "The revision of the desired state in use.", ["revision"], () => [
+    [{ revision: daemon.state().revision ?? "" }, 1],
+  ]);
+  gauge("panelsync_source_up", "Whether the newest desired state could be read and may be applied.", [], () => [
+    [{}, Number(daemon.state().source === "fresh")],
+  ]);
+  gauge("panelsync_app_status", "1 for the status of an app's last check, 0 for the others.", ["app", "status"], () =>
+    daemon
+      .state()
+      .apps.flatMap((is) => STATUSES.map((status) => [{ app: is.app, status }, Number(is.status === status)])),
+  );
+  gauge("panelsync_app_differences", "Options whose live value is not the desired one.", ["app"], () =>
+    daemon.state().apps.map(({ app, status, changes }) => [{ app }, status === "applied" ? 0 : changes.length]),
+  );
+  gauge("panelsync_app_last_check_timestamp_seconds", "When an app was last checked.", ["app"], () =>
+    daemon.state().apps.map(({ app, checkedAt }) => [{ app }, checkedAt / 1000]),
+  );
+  gauge("process_resident_memory_bytes", "Resident memory size in bytes.", [], () => [[{}, process.memoryUsage.rss()]]);
+
+  const help = "Checks of an app since the daemon started, by their result.";
+  const checks = new Counter({ name: "panelsync_checks_total", help, labelNames: ["status"], registers: [registry] });
+  for (const status of STATUSES) checks.inc({ status }, 0);
+  daemon.subscribe((checked) => checked && checks.inc({ status: checked.status }));
+  return registry;
+}
