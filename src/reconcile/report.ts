@@ -1,4 +1,4 @@
-import type { Problem } from "../problems/problem.js";
+import { isError, type Problem } from "../problems/problem.js";
 
 /** The result of `plan`, `drift`, `apply` or `rollback`: plain data with no secret in it, printed as it is. */
 export interface Report {
@@ -32,3 +32,13 @@ export interface Change {
 
 /** A value fit to print: typed, a marker for a secret, a summary for a file, null where there is none. */
 export type Shown = string | number | boolean | readonly string[] | null;
+
+export function hasFailed(status: Status): boolean {
+  return status === "invalid" || status === "failed" || status === "rolled_back";
+}
+
+/** 1 for any error, else 2 for any difference, else 0. A suspended app counts for neither. */
+export function exitStatus({ apps, problems }: Pick<Report, "apps" | "problems">): 0 | 1 | 2 {
+  if (problems.some(isError) || apps.some(({ status }) => hasFailed(status))) return 1;
+  return apps.some(({ status }) => status === "out_of_sync") ? 2 : 0;
+}

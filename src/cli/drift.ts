@@ -1,0 +1,25 @@
+import type { Command } from "commander";
+import { renderMarkdown } from "../reconcile/markdown.js";
+import { plan } from "../reconcile/plan.js";
+import { exitStatus } from "../reconcile/report.js";
+import { implement, namedApps } from "./command.js";
+import { print, printResult } from "./output.js";
+import { withProgress } from "./progress.js";
+import { reportLines } from "./report-text.js";
+
+export function define(command: Command): void {
+  command.description("report each difference, and who made it").argument("[app...]", "only these apps");
+  implement(command, {
+    formats: ["markdown"],
+    examples: [
+      ["drift", "exits with 2 if anything differs"],
+      ["drift --format markdown", "a report to post or to mail"],
+    ],
+    async run({ host, args, flags }) {
+      const report = await withProgress((options) => plan(host, { ...options, apps: namedApps(args) }));
+      if (flags.format === "markdown") print(renderMarkdown(report).trimEnd());
+      else printResult(flags.format, report, () => reportLines(report, "drift"));
+      return exitStatus(report);
+    },
+  });
+}

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { isError } from "../problems/problem.js";
+import { type ExportReport, exportApps } from "../reconcile/export.js";
+import { count, shortRevision } from "../reconcile/wording.js";
+import { implement, namedApps } from "./command.js";
+import { paint, printable, printResult, problemLine } from "./output.js";
+import { withProgress } from "./progress.js";
+import { changeLines } from "./report-text.js";
+
+export function define(command: Command): void {
+  command
+    .description("write live values into the desired state")
+    .argument("[app...]", "only these apps")
+    .option("--all", "also add the options that an app's file does not have")
+    .option("--commit", "commit the files that changed")
+    .option("--push", "commit and push them");
+  implement<{ all?: boolean; commit?: boolean; push?: boolean }>(command, {
+    examples: [
+      ["export blog", "keep a change that was made on the server"],
+      ["export --all --commit", "every option of every app, as one commit"],
+    ],
+    async run({ host, args, flags: { all, commit, push, format } }) {
+      const report = await withProgress((options) =>
+        exportApps(host, { ...options, apps: namedApps(args), all, commit, push }),
+      );
+      printResult(format, report, lines);
+      return [report, ...report.apps].some(({ problems }) => problems.some(isError)) ? 1 : 0;
+    },
+  });
+}
+
+function lines({ apps, problems, files, commit, pushed }: ExportReport): string[] {
+  const blocks = apps.flatMap((app) => {
+    const body = [...changeLines(app.changes), ...app.problems.map((problem) => problemLine(problem, "  "))];
+    return body.length > 0 ? [paint("bold", printable(app.app)), ...body, ""] : [];
+  });
+  const written = files.length > 3 ? count(files.length, "file") : printable(files.join(", "));
+  const committed = commit === null ? "" : ` Committed ${pushed ? "and pushed " : ""}${shortRevision(commit)}.`;
+  const closing = files.length > 0 ? `Wrote ${written}.${committed}` : "Nothing to export.";
+  return [...blocks, ...problems.map((problem) => problemLine(problem)), closing];
+}

@@ -1,0 +1,35 @@
+import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { withExamples } from "./command.js";
+
+/** Each module describes its command to commander. They load on demand, in the order of the help text. */
+const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
+  ["plan", () => import("./plan.js")],
+  ["apply", () => import("./apply.js")],
+  ["drift", () => import("./drift.js")],
+  ["export", () => import("./export.js")],
+  ["validate", () => import("./validate.js")],
+  ["status", () => import("./status.js")],
+  ["history", () => import("./history.js")],
+  ["rollback", () => import("./rollback.js")],
+  ["suspend", () => import("./suspend.js")],
+  ["resume", () => import("./resume.js")],
+]);
+
+/** The program with the one command that is asked for, or with all of them for help and for a misspelt name. */
+export async function buildProgram(asked: string | undefined): Promise<Command> {
+  const program = new Command("panelsync")
+    .description("Keep the settings of a server's apps equal to YAML files in git.")
+    .version(manifest.version)
+    .exitOverride();
+  withExamples(program, [
+    ["export --dir /srv/desired-state", "write every app's live values into a repo"],
+    ["plan --dir /srv/desired-state", "see what an edit of it would change"],
+    ["apply --help", "the flags of one command"],
+  ]).addHelpText("after", "\nExit status: 0 nothing differs or all was applied, 2 differences found, 1 any error.");
+  const isKnown = asked !== undefined && COMMANDS.has(asked);
+  for (const [name, load] of COMMANDS) {
+    if (!isKnown || name === asked) (await load()).define(program.command(name));
+  }
+  return program;
+}

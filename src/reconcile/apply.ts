@@ -1,0 +1,122 @@
+import { error, isError } from "../problems/problem.js";
+import { problemsOf } from "../problems/refusal.js";
+import type { Policy } from "../repo/model.js";
+import { readRevisions, writeRevisions } from "../state/revisions.js";
+import { applyPlan } from "./apply-app.js";
+import type { Host } from "./host.js";
+import type { AppPlanOptions } from "./plan.js";
+import { type AppPlan, type PlanOptions, planApp, reportOf } from "./plan.js";
+import { fingerprintOf } from "./remember.js";
+import { type AppReport, type Change, hasFailed, type Report } from "./report.js";
+import { Run } from "./run.js";
+import { selectApps } from "./selection.js";
+import { changeOf } from "./shown.js";
+
+export interface ApplyOptions extends PlanOptions {
+  /** Picks which of an app's changes to make. Without it, all. */
+  readonly choose?: ((choice: Choice) => readonly Change[]) | undefined;
+  /** Told of each app as soon as it is done. */
+  readonly onApp?: ((outcome: Outcome) => void) | undefined;
+}
+
+export interface Choice {
+  readonly app: string;
+  readonly policy: Policy;
+  readonly changes: readonly Change[];
+  /** Whether the app's last apply was of these very values, and was rolled back. */
+  readonly wasRolledBack: boolean;
+}
+
+export interface Outcome {
+  readonly report: AppReport;
+  /** The differences that `choose` passed over. */
+  readonly left: readonly Change[];
+  /** The host's files that the app's values were read from. */
+  readonly files: readonly string[];
+}
+
+/** Makes the live values the desired ones. Apps are read side by side, and written one at a time as each is ready. */
+export async function apply(host: Host, options: ApplyOptions = {}): Promise<Report> {
+  const run = await Run.start(host, options);
+  const selected = selectApps(run, options.apps);
+  // A policy that cannot be read may be the one that orders the apps or guards their health.
+  const mayWrite = !run.repo.problems.some(isError);
+  const pending = new Map<string, Promise<AppReport | undefined>>();
+  const start = (app: string): Promise<AppReport | undefined> => {
+    const report =
+      pending.get(app) ?? (mayWrite ? applyInTurn(run, app, options, selected, start) : planOnly(run, app, options));
+    pending.set(app, report);
+    return report;
+  };
+  const reports = await Promise.all(selected.map(start));
+  const dropped = selected.filter((_, index) => reports[index] === undefined);
+  if (dropped.length > 0) run.problems.push(error("interrupted", `interrupted before applying ${dropped.join(", ")}`));
+  const apps = reports.filter((report) => report !== undefined);
+  const isComplete =
+    options.apps === undefined && !run.problems.some(isError) && !apps.some(({ status }) => hasFailed(status));
+  await finishRun(run, isComplete).catch((thrown) => run.problems.push(...problemsOf(thrown)));
+  return run.report(apps);
+}
+
+async function applyInTurn(
+  run: Run,
+  app: string,
+  options: ApplyOptions,
+  selected: readonly string[],
+  start: (app: string) => Promise<AppReport | undefined>,
+): Promise<AppReport | undefined> {
+  const earlier = run.repo.policy(app).after.filter((other) => selected.includes(other));
+  const failed = (await Promise.all(earlier.map(start))).find((report) => report && hasFailed(report.status));
+  const planOptions = { choose: chooser(run, options) };
+  const plan = await planApp(run, app, planOptions);
+  if (failed && plan.status === "out_of_sync" && plan.steps.length > 0) {
+    plan.notes.add(error("after_failed", `is not applied, as it comes after ${failed.app}, which could not be`));
+    plan.status = "failed";
+  }
+  const applied = await applyPlan(run, plan, planOptions);
+  run.progress(app, undefined);
+  return applied && tell(options, applied.plan, applied.report);
+}
+
+async function planOnly(run: Run, app: string, options: ApplyOptions): Promise<AppReport> {
+  const plan = await planApp(run, app);
+  run.progress(app, undefined);
+  return tell(options, plan, reportOf(plan));
+}
+
+function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppReport {
+  onApp?.({ report, left: plan.left.map(changeOf), files: plan.reading?.app.files.paths() ?? [] });
+  return report;
+}
+
+function chooser(run: Run, { choose }: ApplyOptions): AppPlanOptions["choose"] {
+  if (choose === undefined) return undefined;
+  return (steps, { app, record }, targets) => {
+    if (steps.length === 0) return steps;
+    const { result } = record;
+    const wasRolledBack = result?.status === "rolled_back" && result.fingerprint === fingerprintOf(run.marks, targets);
+    const chosen = choose({
+      app: app.id,
+      policy: run.repo.policy(app.id),
+      changes: steps.map(changeOf),
+      wasRolledBack,
+    });
+    return steps.filter((step) => chosen.some(({ option }) => option === step.option.id));
+  };
+}
+
+/** Records the revision as attempted, and as applied if every app reached it; and puts damaged state files aside. */
+async function finishRun(run: Run, isComplete: boolean): Promise<void> {
+  const { store, checkout } = run;
+  const { attempted, applied } = readRevisions(store);
+  const isNew = (stamp: typeof applied): boolean => stamp?.revision !== checkout.revision;
+  if (run.options.signal?.aborted || !(isNew(attempted) || (isComplete && isNew(applied)) || store.hasDamage)) return;
+  await run.withStateLock("", async () => {
+    const now = { revision: checkout.revision, time: new Date().toISOString() };
+    store.setDamagedAside();
+    writeRevisions(store, {
+      attempted: isNew(attempted) ? now : attempted,
+      applied: isComplete && isNew(applied) ? now : applied,
+    });
+  });
+}

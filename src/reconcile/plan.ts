@@ -1,0 +1,113 @@
+import { type Problem, warning } from "../problems/problem.js";
+import type { Desired } from "../repo/model.js";
+import { Journal } from "../state/journal.js";
+import { readSuspension, type Suspension } from "../state/suspensions.js";
+import { checkOnHost } from "./checks.js";
+import { compare, type Step } from "./compare.js";
+import type { Host } from "./host.js";
+import { Notes } from "./notes.js";
+import { type Reading, readApp } from "./reading.js";
+import { servicesOf } from "./reload.js";
+import type { AppReport, Report, Status } from "./report.js";
+import { Run, type RunOptions } from "./run.js";
+import { selectApps } from "./selection.js";
+import { changeOf } from "./shown.js";
+import { type Target, targetsOf } from "./targets.js";
+
+export interface PlanOptions extends RunOptions {
+  /** Without it, every managed app. */
+  readonly apps?: readonly string[] | undefined;
+}
+
+/** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
+export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
+  const run = await Run.start(host, options);
+  const reports = selectApps(run, options.apps).map(async (app) => {
+    const report = reportOf(await planApp(run, app));
+    run.progress(app, undefined);
+    return report;
+  });
+  return run.report(await Promise.all(reports));
+}
+
+/** One app's plan, with all that applying it needs. It holds secrets: `reportOf` makes it fit to print. */
+export interface AppPlan {
+  readonly app: string;
+  status: Extract<Status, "in_sync" | "out_of_sync" | "invalid" | "failed" | "suspended">;
+  readonly notes: Notes;
+  /** Missing if the app is suspended or could not be read. */
+  reading?: Reading;
+  journal?: Journal;
+  targets: readonly Target[];
+  steps: readonly Step[];
+  /** Differences that `choose` passed over. */
+  left: readonly Step[];
+  services: readonly string[];
+}
+
+export interface AppPlanOptions {
+  /** Picks the steps to take, where not all are to be. */
+  readonly choose?:
+    | ((steps: readonly Step[], reading: Reading, targets: readonly Target[]) => readonly Step[])
+    | undefined;
+  /** In place of what the repo declares. */
+  readonly desired?: Desired | undefined;
+}
+
+/** Never rejects: whatever goes wrong is in the plan's notes. */
+export async function planApp(
+  run: Run,
+  app: string,
+  options: AppPlanOptions = {},
+  notes = new Notes(),
+): Promise<AppPlan> {
+  const plan: AppPlan = { app, status: "failed", notes, targets: [], steps: [], left: [], services: [] };
+  try {
+    plan.journal = new Journal(run.store, app);
+    const suspension = readSuspension(run.store, app);
+    if (suspension) {
+      plan.notes.add(suspended(suspension));
+      plan.status = "suspended";
+    } else {
+      plan.reading = await readApp(run, app, plan.notes, options.desired);
+      await fillIn(run, plan, plan.reading, options);
+    }
+  } catch (thrown) {
+    plan.notes.addThrown(thrown);
+  }
+  return plan;
+}
+
+async function fillIn(run: Run, plan: AppPlan, reading: Reading, { choose }: AppPlanOptions): Promise<void> {
+  const { targets, problems } = targetsOf(reading.desired, reading.live);
+  const compared = compare(targets, { record: reading.record, marks: run.marks });
+  const steps = choose?.(compared.steps, reading, targets) ?? compared.steps;
+  plan.targets = targets;
+  plan.steps = steps;
+  plan.left = steps === compared.steps ? [] : compared.steps.filter((step) => !steps.includes(step));
+  const ofRepo = [...reading.desired.problems, ...problems, ...compared.problems];
+  plan.notes.add(...ofRepo.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+  plan.notes.add(...(await checkOnHost(run, reading, steps)));
+  const owed = plan.journal?.all("service").map(({ name }) => name) ?? [];
+  plan.services = servicesOf(reading.app, steps, owed);
+  if (!plan.notes.hasErrors)
+    plan.status = compared.steps.length > 0 || plan.journal?.exists ? "out_of_sync" : "in_sync";
+  else if (!targets.some(({ live }) => live.state === "unreadable")) plan.status = "invalid";
+}
+
+export function reportOf(
+  { app, steps, services, notes, journal, ...plan }: AppPlan,
+  status: Status = plan.status,
+): AppReport {
+  const { problems, messages } = notes.told();
+  if (journal?.exists) problems.push(unfinished());
+  return { app, status, changes: steps.map(changeOf), services, problems, messages };
+}
+
+function unfinished(): Problem {
+  return warning("unfinished", "an apply has left work unfinished; the next one finishes it");
+}
+
+function suspended({ reason, until }: Suspension): Problem {
+  return warning("suspended", `suspended${until ? ` until ${until}` : ""}: ${reason}`);
+}

@@ -1,0 +1,92 @@
+import { driverFor } from "../app/driver.js";
+import { InstalledApp } from "../app/installed.js";
+import type { Driver, Live, LiveOption } from "../app/model.js";
+import type { Input } from "../panel/model.js";
+import { warning } from "../problems/problem.js";
+import { Secret } from "../problems/secret.js";
+import { loadDesired } from "../repo/desired.js";
+import type { Desired } from "../repo/model.js";
+import { isSecretMark } from "../state/marks.js";
+import { type AppRecord, entryOf, readRecord } from "../state/record.js";
+import type { Notes } from "./notes.js";
+import type { Run } from "./run.js";
+
+/** The three states of one app: desired, live and last applied. */
+export interface Reading {
+  readonly app: InstalledApp;
+  readonly driver: Driver;
+  readonly desired: Desired;
+  /** An option that has, or last had, a secret for its desired value is secret here whatever its panel says. */
+  readonly live: Live;
+  readonly record: AppRecord;
+}
+
+export const NOTHING_DESIRED: Desired = { values: new Map(), problems: [] };
+
+/** Reads an installed app, with `desired` in place of what the repo declares if it is given. */
+export function readApp(run: Run, id: string, notes: Notes, desired?: Desired): Promise<Reading> {
+  const read = async (): Promise<Reading> => {
+    const { config, yunohost } = run.host;
+    const record = readRecord(run.store, id);
+    const app = new InstalledApp(config.appsDir, id, {
+      repoPanel: run.repo.panel(id),
+      backups: yunohost?.backups,
+      onBackup: (file, copy) => notes.say(`${file} was edited by hand; it is kept as ${copy}`),
+    });
+    const declared =
+      desired ?? (run.repo.apps.has(id) ? await loadDesired(run.repo, id, app.panel, config.secrets) : NOTHING_DESIRED);
+    const driver = driverFor(app, {
+      timeout: config.scripts.timeout,
+      helpers: yunohost?.helpers,
+      onMessage: (level, text) => (level === "info" ? notes.say(text) : notes.add(warning("script_warning", text))),
+    });
+    const secrets = secretOptions(app, declared, record, notes);
+    const live = withSecrets(await readLive(run, { app, driver }, notes), secrets, notes);
+    return { app, driver, desired: declared, live, record };
+  };
+  return run.host.yunohost?.undisturbed(read, run.patience(id)) ?? read();
+}
+
+/** The live values as they are after a write. It is not interrupted, and waits for no other app's script. */
+export async function readAgain({ app, driver, live }: Reading, notes: Notes): Promise<Live> {
+  app.discard();
+  app.files.forget();
+  const secrets = [...live.values()].flatMap(({ option }) => (option.secret ? option.id : []));
+  return withSecrets(await driver.read(), new Set(secrets), notes);
+}
+
+export function revealed(input: Input | Secret<Input>): Input {
+  return input instanceof Secret ? input.reveal() : input;
+}
+
+function readLive(run: Run, { app, driver }: Pick<Reading, "app" | "driver">, notes: Notes): Promise<Live> {
+  if (!driver.scripted) return driver.read();
+  notes.hideSecretsOf(app);
+  return run.scripts(() => {
+    run.progress(app.id, "reading");
+    return driver.read(run.options.signal);
+  });
+}
+
+function secretOptions(app: InstalledApp, desired: Desired, record: AppRecord, notes: Notes): Set<string> {
+  const secrets = new Set<string>();
+  for (const [id, option] of app.panel.options) {
+    const input = desired.values.get(id)?.input;
+    if (!option.secret && !(input instanceof Secret) && !isSecretMark(entryOf(record.applied, id))) continue;
+    secrets.add(id);
+    if (input !== undefined && option.type !== "boolean") notes.hide(option, revealed(input));
+    const copy = app.settings.get(id);
+    if (copy !== undefined && option.type !== "boolean") notes.hide(option, copy);
+  }
+  return secrets;
+}
+
+function withSecrets(live: Live, secrets: ReadonlySet<string>, notes: Notes): Live {
+  const marked = new Map<string, LiveOption>(live);
+  for (const [id, read] of live) {
+    if (!secrets.has(id) && !read.option.secret) continue;
+    marked.set(id, { ...read, option: { ...read.option, secret: true } });
+    if (read.live.state === "set") notes.hide(read.option, read.live.value);
+  }
+  return marked;
+}

@@ -1,0 +1,136 @@
+import { canonical } from "../panel/values.js";
+import { isError } from "../problems/problem.js";
+import { Secret } from "../problems/secret.js";
+import { addToHistory, type HistoryEntry } from "../state/history.js";
+import { isSecretMark, type Marks } from "../state/marks.js";
+import { type AppRecord, entryOf } from "../state/record.js";
+import { isWriteOnly, liveContent, settlement } from "./compare.js";
+import type { Settled } from "./read-back.js";
+import type { Reading } from "./reading.js";
+import type { AppReport, Shown } from "./report.js";
+import type { Run } from "./run.js";
+import { toStored } from "./stored.js";
+import type { Target } from "./targets.js";
+
+const LONGEST_SHOWN = 1_000;
+const LARGEST_RESTORABLE = 512 * 1024;
+
+/** The record once these targets are in sync. An option that is no longer declared is forgotten, unless it is secret. */
+export function withApplied(
+  marks: Marks,
+  { app, record, desired }: Pick<Reading, "app" | "record"> & Partial<Pick<Reading, "desired">>,
+  targets: readonly Target[],
+  written: { readonly steps: readonly Target[]; readonly settled: ReadonlyMap<string, Settled> } = {
+    steps: [],
+    settled: new Map(),
+  },
+): AppRecord {
+  const isKept = ([id]: [string, unknown]): boolean =>
+    desired === undefined || desired.values.has(id) || isSecretMark(entryOf(record.applied, id));
+  const applied = new Map(Object.entries(record.applied).filter(isKept));
+  const settled = new Map(Object.entries(record.settled).filter(isKept));
+  const overrides = new Map(Object.entries(record.overrides).filter(isKept));
+  const rewritten = new Set(written.steps.map(({ option }) => option.id));
+  for (const target of targets) {
+    const { option, value, declared } = target;
+    // An option that was secret only by its last value is no longer, once the repo gives it one in the clear.
+    const inTheClear =
+      declared !== undefined && !(declared.input instanceof Secret) && !app.panel.options.get(option.id)?.secret;
+    const mark = marks.of(canonical(option, value), option.secret && !inTheClear);
+    const now = written.settled.get(option.id);
+    if (now) settled.set(option.id, { live: marks.of(liveContent(now.read), option.secret), writeOnly: now.writeOnly });
+    else if (rewritten.has(option.id) || !settlement(target, { record, marks })) settled.delete(option.id);
+    applied.set(option.id, mark);
+    if (declared === undefined) continue;
+    if (declared.hides === undefined) overrides.delete(option.id);
+    else if (overrides.get(option.id)?.value !== mark) {
+      overrides.set(option.id, { value: mark, hides: marks.of(declared.hides.text, option.secret) });
+    }
+  }
+  return {
+    ...record,
+    applied: Object.fromEntries(applied),
+    settled: Object.fromEntries(settled),
+    overrides: Object.fromEntries(overrides),
+  };
+}
+
+/** The record after an undo, which leaves a write-only option with no known value: it must be written again. */
+export function withUndone(record: AppRecord, ids: readonly string[]): AppRecord {
+  const settled = Object.entries(record.settled).filter(([id, { writeOnly }]) => !(writeOnly && ids.includes(id)));
+  return { ...record, settled: Object.fromEntries(settled) };
+}
+
+/** The record with the end of this apply, unless that tells nothing new: a quiet run writes nothing. */
+export function withResult(
+  record: AppRecord,
+  report: AppReport,
+  revision: string | null,
+  fingerprint?: string,
+): AppRecord {
+  const { status } = report;
+  const problems = report.problems.filter(
+    (problem) => status !== "in_sync" && (status === "applied" || isError(problem)),
+  );
+  const last = record.result;
+  const isRepeat =
+    status === "in_sync"
+      ? last?.status === "in_sync" || last?.status === "applied"
+      : status !== "applied" &&
+        last?.status === status &&
+        last.fingerprint === fingerprint &&
+        String(last.problems) === String(problems);
+  return isRepeat
+    ? record
+    : { ...record, result: { status, time: new Date().toISOString(), revision, problems, fingerprint } };
+}
+
+/** One mark for all the desired values of an app. */
+export function fingerprintOf(marks: Marks, targets: readonly Target[]): string {
+  const parts = targets.map(({ option, value }) => [option.id, marks.of(canonical(option, value), false)]);
+  return marks.of(JSON.stringify(parts), true);
+}
+
+export function recordHistory(
+  run: Run,
+  { app, status, changes, services, problems }: AppReport,
+  {
+    steps,
+    record,
+    started,
+    rollbackTo,
+  }: { steps: readonly Target[]; record: AppRecord; started: number; rollbackTo?: number },
+): void {
+  const values: HistoryEntry["values"] = [];
+  let room = LARGEST_RESTORABLE;
+  for (const step of status === "applied" ? steps : []) {
+    const { option, live, value } = step;
+    if (option.secret || isWriteOnly(step, { record, marks: run.marks })) continue;
+    const entry = {
+      option: option.id,
+      from: toStored(option, live.state === "set" ? live.value : ""),
+      to: toStored(option, value),
+    };
+    const size = JSON.stringify(entry).length;
+    if (size > room) continue;
+    values.push(entry);
+    room -= size;
+  }
+  const fromGit = rollbackTo === undefined;
+  addToHistory(run.store, app, {
+    time: new Date(started).toISOString(),
+    durationMs: Date.now() - started,
+    revision: fromGit ? run.checkout.revision : null,
+    author: fromGit ? run.checkout.author : null,
+    status,
+    rollbackTo,
+    changes: changes.map((change) => ({ ...change, from: shortened(change.from), to: shortened(change.to) })),
+    services: [...services],
+    problems: [...problems],
+    values,
+  });
+}
+
+function shortened(value: Shown): Shown {
+  return String(value).length > LONGEST_SHOWN ? `${String(value).slice(0, LONGEST_SHOWN)}…` : value;
+}

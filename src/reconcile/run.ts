@@ -1,0 +1,100 @@
+import { installedApps } from "../app/installed.js";
+import type { Problem } from "../problems/problem.js";
+import { problemsOf } from "../problems/refusal.js";
+import { openRepo } from "../repo/layout.js";
+import type { Checkout, Repo } from "../repo/model.js";
+import { Marks } from "../state/marks.js";
+import { Store } from "../state/store.js";
+import { type Gate, gate, type Patience } from "../system/wait.js";
+import { type Host, LOCK_TIMEOUT, withStateLock } from "./host.js";
+import type { AppReport, Report } from "./report.js";
+
+/** Getters mostly wait, so more can run at once than there are cores. */
+const SCRIPTS_AT_ONCE = 8;
+
+export interface RunOptions {
+  /** Without it, the source is opened, and a remote one fetched. */
+  readonly checkout?: Checkout | undefined;
+  /** Stops all reading. An app that is being written is finished first. */
+  readonly signal?: AbortSignal | undefined;
+  /** Told what an app is waiting for, in words for a user, and with no words when it is done. */
+  readonly onProgress?: ((app: string, doing: string | undefined) => void) | undefined;
+}
+
+/** What the apps of one pass share. */
+export class Run {
+  readonly host: Host;
+  readonly checkout: Checkout;
+  readonly repo: Repo;
+  readonly options: RunOptions;
+  readonly installed: readonly string[];
+  readonly store: Store;
+  readonly marks: Marks;
+  /** What concerns no single app. */
+  readonly problems: Problem[];
+  readonly scripts: Gate = gate(SCRIPTS_AT_ONCE);
+  /** YunoHost's domains, users and groups, asked for at most once. */
+  readonly entities = new Map<string, Promise<readonly string[]>>();
+  readonly #writers: Gate = gate(1);
+
+  static async start(host: Host, options: RunOptions = {}): Promise<Run> {
+    const checkout = options.checkout ?? (await host.source.open({ signal: options.signal }));
+    return new Run(host, checkout, openRepo(checkout.dir, host.config), options);
+  }
+
+  /** For work on the host that can do without a desired state, and uses its panels and policy if there is one. */
+  static async startOnHost(host: Host, options: RunOptions = {}): Promise<Run> {
+    try {
+      return await Run.start(host, { ...options, checkout: await host.source.open({ fetch: false }) });
+    } catch (thrown) {
+      if (problemsOf(thrown)[0].code === "internal") throw thrown;
+      return new Run(host, { dir: "", revision: null, author: null, problems: [] }, emptyRepo(host), options);
+    }
+  }
+
+  private constructor(host: Host, checkout: Checkout, repo: Repo, options: RunOptions) {
+    this.host = host;
+    this.checkout = checkout;
+    this.repo = repo;
+    this.options = options;
+    this.installed = installedApps(host.config.appsDir);
+    this.store = new Store(host.config.stateDir);
+    this.marks = new Marks(this.store);
+    this.problems = [...checkout.problems, ...repo.problems];
+  }
+
+  /** Runs `work` as the only writer of the state directory, in this process and any other. */
+  withStateLock<T>(app: string, work: () => Promise<T>): Promise<T> {
+    return this.#writers(() => withStateLock(this.store, work, this.patience(app)));
+  }
+
+  /** Runs `work` inside YunoHost's lock, where there is one. */
+  withHostLock<T>(app: string, work: () => Promise<T>): Promise<T> {
+    return this.host.yunohost?.locked(work, this.patience(app)) ?? work();
+  }
+
+  patience(app: string): Patience {
+    return { timeout: LOCK_TIMEOUT, signal: this.options.signal, onWait: (message) => this.progress(app, message) };
+  }
+
+  progress(app: string, doing: string | undefined): void {
+    this.options.onProgress?.(app, doing);
+  }
+
+  report(apps: readonly AppReport[]): Report {
+    const problems = [...this.problems, ...this.store.problems];
+    return { version: 1, host: this.host.config.host, revision: this.checkout.revision, apps, problems };
+  }
+}
+
+function emptyRepo({ config }: Host): Repo {
+  return {
+    dir: "",
+    host: config.host,
+    apps: new Map(),
+    hosts: [],
+    problems: [],
+    policy: () => ({ onDrift: "revert", after: [], health: undefined }),
+    panel: () => undefined,
+  };
+}

@@ -1,0 +1,122 @@
+import type { LiveOption } from "../app/model.js";
+import { isEmpty } from "../panel/values.js";
+import { attempt } from "../problems/refusal.js";
+import type { Journal } from "../state/journal.js";
+import { assignmentOf } from "./checks.js";
+import { isWriteOnly, type Memory } from "./compare.js";
+import { awaitHealth } from "./health.js";
+import { guardWith, noteContents, reloadOwed } from "./journalling.js";
+import type { Notes } from "./notes.js";
+import { judgeReadBack, type Settled } from "./read-back.js";
+import { type Reading, readAgain } from "./reading.js";
+import type { Run } from "./run.js";
+import { toStored } from "./stored.js";
+import type { Target } from "./targets.js";
+import { undo } from "./undo.js";
+
+export interface Transaction {
+  readonly run: Run;
+  readonly reading: Reading;
+  readonly notes: Notes;
+  /** With what an interrupted apply left in it, if one did. */
+  readonly journal: Journal;
+  readonly steps: readonly Target[];
+  /** Declared options that are in sync, and must be so afterwards. */
+  readonly others: readonly Target[];
+  readonly services: readonly string[];
+}
+
+export type Ending =
+  | { readonly status: "applied"; readonly settled: ReadonlyMap<string, Settled> }
+  | { readonly status: "rolled_back" | "failed" };
+
+/** Leaves an app with all of its new values or all of its old ones. After `applied`, the caller closes the journal. */
+export async function transact(transaction: Transaction): Promise<Ending> {
+  const { run, reading, notes, journal, steps, others } = transaction;
+  const { app, driver } = reading;
+  const memory = { record: reading.record, marks: run.marks };
+  // A script may restart a service by itself, and an interrupted apply may have.
+  let disturbed = driver.scripted || journal.exists;
+  try {
+    run.progress(app.id, "writing");
+    announce(transaction, memory);
+    await write(transaction);
+
+    const after = steps.length > 0 ? await readAgain(reading, notes) : reading.live;
+    const { settled, problems } = judgeReadBack(steps, others, after, { scripted: driver.scripted, memory });
+    notes.add(...problems);
+
+    if (!notes.hasErrors) {
+      disturbed = true;
+      run.progress(app.id, "reloading");
+      await reloadOwed(run.host, journal);
+
+      const { health } = run.repo.policy(app.id);
+      if (health) run.progress(app.id, "checking health");
+      if (health) await awaitHealth(health);
+      return { status: "applied", settled };
+    }
+  } catch (thrown) {
+    notes.addThrown(thrown);
+  }
+  if (!journal.exists) return { status: "failed" };
+  run.progress(app.id, "rolling back");
+  return { status: await undo({ host: run.host, reading, notes, journal, reloads: disturbed }) };
+}
+
+/** Notes in the journal what is about to happen. An option that is there already keeps its first old value. */
+function announce({ journal, steps, services }: Transaction, memory: Memory): void {
+  const known = new Map(journal.all("option").map((note) => [note.id, note]));
+  for (const step of steps) {
+    const { option, live, value } = step;
+    const from = toStored(option, live.state === "set" ? live.value : "");
+    const values = canBeSetBack(step, memory) ? { from, to: toStored(option, value) } : {};
+    if (!known.has(option.id)) journal.add({ note: "option", id: option.id, ...values });
+  }
+  const owed = journal.all("service").map(({ name }) => name);
+  for (const name of services) {
+    if (!owed.includes(name)) journal.add({ note: "service", name });
+  }
+}
+
+/** A setter whose bind holds nothing may never have stored its value, and must not be called with a blank password. */
+function canBeSetBack(read: LiveOption, memory: Memory): boolean {
+  const { live, option, setter, getter } = read;
+  const isBlank = live.state !== "set" || (option.secret && isEmpty(live.value));
+  return !isWriteOnly(read, memory) && !(setter && !getter && isBlank);
+}
+
+async function write({ reading, journal, steps }: Transaction): Promise<void> {
+  const { app, driver } = reading;
+  if (steps.length === 0) return;
+  if (journal.has("written")) journal.keep(({ note }) => note !== "written");
+  app.files.guard = guardWith(journal);
+  try {
+    if (driver.scripted) app.files.protect(app.settings.path, ...boundFiles(reading, steps));
+    const live = new Map([...reading.live, ...steps.map((step) => [step.option.id, step] as const)]);
+    await driver.write(assignmentOf(live, steps), (id) => {
+      journal.add({ note: "setter", id });
+      journal.save();
+    });
+    if (driver.scripted) {
+      noteContents(journal);
+      journal.add({ note: "written" });
+    }
+    journal.save();
+  } finally {
+    app.files.guard = undefined;
+  }
+}
+
+/** The readable files that a script is likely to change: those of all keys, and the whole files that are to change. */
+function boundFiles({ app, live }: Reading, steps: readonly Target[]): string[] {
+  const options = [...live.values()].filter(({ option }) => option.bind.kind === "key");
+  return [...options, ...steps].flatMap(({ option: { bind } }) => {
+    const file = attempt(() => {
+      const name = "file" in bind ? app.fill(bind.file) : undefined;
+      if (name !== undefined) app.files.read(name);
+      return name;
+    });
+    return typeof file === "string" ? file : [];
+  });
+}

@@ -1,0 +1,142 @@
+import { closeSync, fdatasyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type Problem, warning } from "../problems/problem.js";
+import { Refusal, refuse } from "../problems/refusal.js";
+import { listFolder, makeFolder, readFile, removeFile, unlessMissing, writeFile } from "../system/files.js";
+
+/** The format of every state file that this release writes, and the newest that it reads. */
+export const FORMAT = 1;
+const LARGEST_FILE = 500 * 1024 * 1024;
+
+/** A kind of state file. Each is lines of JSON; most have one line. */
+export interface Kind<T> {
+  schema(): { safeParse(line: unknown): { data?: T | undefined } };
+  /** What is gone when a file of this kind is damaged: `the history`. */
+  readonly lost: string;
+  /** Whether lines are appended, so that a crash may leave the last one unfinished. */
+  readonly grows?: boolean;
+}
+
+/** The files of the state directory: versioned, private, written durably, and never fatal when damaged. */
+export class Store {
+  readonly dir: string;
+  /** One warning for each damaged file that was met. */
+  readonly problems: Problem[] = [];
+  /** The text of each, to tell whether someone has written it anew since. */
+  readonly #damaged = new Map<string, string>();
+  readonly #unfinished = new Set<string>();
+
+  constructor(dir: string) {
+    this.dir = dir;
+  }
+
+  /** The file's sound lines; none if it is missing. */
+  read<T>(name: string, kind: Kind<T>): T[] {
+    const file = `${this.dir}/${name}`;
+    const text = readText(file);
+    if (text === undefined) return [];
+    const lines = text.split("\n");
+    const isUnfinished = lines.pop() !== "";
+    const items = lines.map((line) => parseLine(line, kind, file)).filter((item) => item !== undefined);
+    if (isUnfinished) this.#unfinished.add(name);
+    if (items.length === lines.length && items.length > 0 && (kind.grows || !isUnfinished)) return items;
+    if (!this.#damaged.has(name)) {
+      const what = items.length > 0 ? `part of ${kind.lost}` : kind.lost;
+      this.problems.push(warning("state_damaged", `is damaged; lost with it: ${what}`, { file }));
+    }
+    this.#damaged.set(name, text);
+    return items;
+  }
+
+  /** Whether the file was sound when it was read, so that more lines can follow. */
+  isWhole(name: string): boolean {
+    return !this.#damaged.has(name) && !this.#unfinished.has(name);
+  }
+
+  write(name: string, items: readonly object[]): void {
+    this.makeFolder(dirname(name));
+    this.#setAside(name);
+    writeFile(join(this.dir, name), encode(items), { mode: 0o600 });
+    this.#unfinished.delete(name);
+  }
+
+  append(name: string, items: readonly object[]): void {
+    const fd = openSync(join(this.dir, name), "a", 0o600);
+    try {
+      this.#unfinished.add(name);
+      writeFileSync(fd, encode(items));
+      fdatasyncSync(fd);
+      this.#unfinished.delete(name);
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  remove(name: string): void {
+    this.#setAside(name);
+    removeFile(join(this.dir, name));
+  }
+
+  /** The names in a folder, less their extension. */
+  list(folder: string, extension: string): string[] {
+    const names = listFolder(join(this.dir, folder)).filter((name) => name.endsWith(extension));
+    return names.map((name) => name.slice(0, -extension.length));
+  }
+
+  get hasDamage(): boolean {
+    return this.#damaged.size > 0;
+  }
+
+  /** Moves the damaged files that were met out of the way, so that they are reported no more. */
+  setDamagedAside(): void {
+    for (const name of this.#damaged.keys()) this.#setAside(name);
+  }
+
+  makeFolder(name: string): string {
+    const folder = join(this.dir, name);
+    const stats = unlessMissing(() => lstatSync(folder));
+    if (stats?.isFile() && name !== ".") moveAside(folder);
+    if (!stats?.isDirectory()) makeFolder(folder, 0o700);
+    return folder;
+  }
+
+  #setAside(name: string): void {
+    const file = join(this.dir, name);
+    if (this.#damaged.has(name) && this.#damaged.get(name) === readText(file)) moveAside(file);
+    this.#damaged.delete(name);
+  }
+}
+
+function moveAside(path: string): void {
+  rmSync(`${path}.damaged`, { recursive: true, force: true });
+  unlessMissing(() => renameSync(path, `${path}.damaged`));
+}
+
+function readText(file: string): string | undefined {
+  try {
+    return readFile(file, LARGEST_FILE)?.bytes.toString();
+  } catch (thrown) {
+    // A folder in a file's place, or an absurd size, is damage like any other.
+    if (thrown instanceof Refusal) return "";
+    throw thrown;
+  }
+}
+
+function parseLine<T>(line: string, kind: Kind<T>, file: string): T | undefined {
+  let json: unknown;
+  try {
+    json = JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+  const format = typeof json === "object" && json !== null && "format" in json ? json.format : undefined;
+  if (typeof format === "number" && format > FORMAT) {
+    const why = `has format ${format}, from a newer panelsync; this one reads up to format ${FORMAT}, so upgrade it`;
+    refuse("state_too_new", why, { file });
+  }
+  return format === FORMAT ? kind.schema().safeParse(json).data : undefined;
+}
+
+function encode(items: readonly object[]): string {
+  return items.map((item) => `${JSON.stringify({ format: FORMAT, ...item })}\n`).join("");
+}
