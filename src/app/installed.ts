@@ -10,7 +10,7 @@ import { refreshChecksum } from "./checksums.js";
 import { Settings } from "./settings.js";
 import { Workspace } from "./workspace.js";
 
-const PANEL_FILES = ["config_panel.toml", "config_panel.json"];
+export const PANEL_FILES = ["config_panel.toml", "config_panel.json"];
 
 export interface AppOptions {
   /** More options, from the desired state. */

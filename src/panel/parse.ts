@@ -1,7 +1,7 @@
 import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
 import { inheritBind, parseBind } from "./binds.js";
-import { readDocument, type Table } from "./document.js";
+import { isTable, readDocument, type Table } from "./document.js";
 import type { Option, Panel, Tab } from "./model.js";
 import { childrenOf } from "./outline.js";
 import { applyProperties, conditionOf, flagOf, labelOf, listOf, textOf } from "./properties.js";
@@ -10,7 +10,12 @@ export { isOptionProperty, withProperties } from "./properties.js";
 
 /** Loads any panel that can be understood; finding fault with it is for `lint`. */
 export function parsePanel(text: string, file: string): Panel {
-  const root = readDocument(text, file);
+  return panelFrom(readDocument(text, file), file);
+}
+
+/** The panel in nested tables: `panel.section.option`. */
+export function panelFrom(root: unknown, file: string): Panel {
+  if (!isTable(root)) refuse("bad_panel", "holds no panel", { file });
   const options = new Map<string, Option>();
   const outline = childrenOf(root, "root").map((tab) => ({
     tab,

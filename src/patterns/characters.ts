@@ -1,3 +1,5 @@
+export const ANY = "[\\s\\S]";
+
 /** The inside of a JavaScript character class, and whether it stands for everything else. */
 export interface CharacterSet {
   readonly members: string;
@@ -19,8 +21,8 @@ export function category(letter: string, unicode: boolean, asciiFlag: boolean): 
 export function oneOf(sets: readonly CharacterSet[], negated: boolean): string {
   const members = sets.flatMap((set) => (set.negated ? [] : [set.members])).join("");
   const others = sets.flatMap((set) => (set.negated ? [`[^${set.members}]`] : []));
-  if (others.length === 0) return `[${negated ? "^" : ""}${members}]`;
-  return `(?:(?${negated ? "!" : "="}${[`[${members}]`, ...others].join("|")})[^])`;
+  if (others.length === 0) return !negated && /^\w$/.test(members) ? members : `[${negated ? "^" : ""}${members}]`;
+  return `(?:(?${negated ? "!" : "="}${(members ? [`[${members}]`, ...others] : others).join("|")})${ANY})`;
 }
 
 /** No letter past this one has a case. */
@@ -40,5 +42,6 @@ export function range(first: number, last: number, anyCase: boolean): CharacterS
 
 function escaped(code: number): string {
   const character = String.fromCodePoint(code);
-  return /\w/.test(character) ? character : `\\u{${code.toString(16)}}`;
+  if ("\\[]^-".includes(character)) return `\\${character}`;
+  return (code >= 0x20 && code < 0x7f) || code > 0xffff ? character : `\\u${code.toString(16).padStart(4, "0")}`;
 }

@@ -1,6 +1,6 @@
 import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
-import { type CharacterSet, category, oneOf, range } from "./characters.js";
+import { ANY, type CharacterSet, category, oneOf, range } from "./characters.js";
 
 export interface Translation {
   readonly source: string;
@@ -11,7 +11,14 @@ export interface Translation {
 
 /** A Python regular expression in JavaScript's syntax. Without `unicode` it is right for ASCII text only. */
 export function translate(python: string, unicode: boolean): Translation {
-  return new Translator(python, unicode).whole();
+  // Node 20 has no flags for part of a pattern.
+  return new Translator(python, unicode, /\(\?[a-z-]*i[a-z-]*:/.test(python)).whole();
+}
+
+/** A pattern for ASCII text that needs no flag, and that any JSON Schema validator reads, if there is one. */
+export function portable(python: string): string | undefined {
+  const { source } = new Translator(python, false, true).whole();
+  return /\(\?<[ag]/.test(source) ? undefined : source;
 }
 
 function invalid(why: string): never {
@@ -27,15 +34,15 @@ class Translator {
   #atomics = 0;
   /** Python's inline flags in force, as letters. */
   #flags = "";
-  /** Node 20 has no flags for part of a pattern, so there each letter is spelt in both cases. */
+  /** Whether to spell a letter in both cases, in place of the `i` flag. */
   readonly #spellsCases: boolean;
   /** The name of each capturing group, by number from 1. */
   readonly #groups: (string | undefined)[] = [];
 
-  constructor(python: string, unicode: boolean) {
+  constructor(python: string, unicode: boolean, spellsCases: boolean) {
     this.#python = python;
     this.#unicode = unicode;
-    this.#spellsCases = /\(\?[a-z-]*i[a-z-]*:/.test(python);
+    this.#spellsCases = spellsCases;
   }
 
   whole(): Translation {
@@ -99,7 +106,7 @@ class Translator {
     const nested = this.#choices > before || atom.startsWith("(");
     this.#choices += nested && quantifier !== "?" ? Number.POSITIVE_INFINITY : 1;
     const mode = this.#take(/[?+]?/y)?.[0];
-    const source = `(?:${atom})${quantifier}`;
+    const source = /^\(\?<?[=!]/.test(atom) ? `(?:${atom})${quantifier}` : atom + quantifier;
     return mode === "+" ? this.#atomic(source) : source + mode;
   }
 
@@ -111,7 +118,7 @@ class Translator {
   #atom(): string {
     if (this.#take(/\(/y)) return this.#group();
     if (this.#take(/\[/y)) return this.#characterClass();
-    if (this.#take(/\./y)) return this.#flags.includes("s") ? "[^]" : "[^\\n]";
+    if (this.#take(/\./y)) return this.#flags.includes("s") ? ANY : "[^\\n]";
     const reference = this.#take(/\\(?![0-7]{3})([1-9]\d?)/y);
     if (reference) return this.#reference(Number(reference[1]));
     const item = this.#character();
@@ -142,7 +149,8 @@ class Translator {
     const named = this.#take(/\?P<([^>]+)>/y);
     if (this.#take(/\?\(/y)) invalid("conditional groups are not supported");
     if (!named && this.#take(/\?/y)) invalid("Python has no such (? group");
-    return `(?<g${this.#groups.push(named?.[1])}>${this.#body()})`;
+    const number = this.#groups.push(named?.[1]);
+    return `(?${/\\[1-9]|\(\?P=/.test(this.#python) ? `<g${number}>` : ":"}${this.#body()})`;
   }
 
   #body(): string {
