@@ -3,16 +3,19 @@ import { attempt } from "../problems/refusal.js";
 import { readBind, writeBind } from "./binds.js";
 import type { InstalledApp } from "./installed.js";
 import type { Assignment, Driver, LiveOption } from "./model.js";
+import { scriptDriver } from "./scripted/driver.js";
 
 export interface DriverOptions {
   readonly timeout: number;
   /** The host's own helpers, on YunoHost. */
   readonly helpers: string | undefined;
+  /** The admin's own reload command, with `{name}` for the service. */
+  readonly reload?: readonly string[] | undefined;
   onMessage(level: "info" | "warning", text: string): void;
 }
 
-export function driverFor(app: InstalledApp, _options: DriverOptions): Driver {
-  return bindDriver(app);
+export function driverFor(app: InstalledApp, options: DriverOptions): Driver {
+  return scriptDriver(app, options) ?? bindDriver(app);
 }
 
 /** Reads and writes by bind alone, and starts no process. */

@@ -1,0 +1,40 @@
+import { parseBind } from "../../panel/binds.js";
+import type { Option } from "../../panel/model.js";
+import { isFileContent, storedText } from "../../panel/values.js";
+import { Problem } from "../../problems/problem.js";
+import { attempt } from "../../problems/refusal.js";
+import { isVariableName } from "../../script/environment.js";
+import { withoutNul } from "../../script/pipes.js";
+import type { InstalledApp } from "../installed.js";
+import type { LiveValue } from "../model.js";
+
+/** One option's fields for bash's arrays: id, variable, `types`, `binds`, `old` and `changed`. */
+export function arrayRow(app: InstalledApp, option: Option, live: LiveValue, changed: boolean): string[] {
+  const { id, type } = option;
+  return [id, isVariableName(id) ? id : "", type, bindText(app, option), oldText(option, live), String(changed)];
+}
+
+/** A live value as `old[]` holds it. That of a file is its path. */
+export function oldText(option: Option, live: LiveValue): string {
+  if (live.state !== "set" || (option.type === "file" && live.value === "")) return "YNH_NULL";
+  return withoutNul((isFileContent(live.value) ? live.value.name : undefined) ?? storedText(option, live.value));
+}
+
+/** A bind as a panel spells it, with its placeholders filled where they can be. */
+export function bindText(app: InstalledApp, { id, bind }: Option): string {
+  if (bind.kind === "settings" || bind.kind === "null") return bind.kind;
+  if (bind.kind === "function") return `${bind.name}()`;
+  const key = bind.kind === "key" ? `${bind.path.length === 1 && bind.path[0] === id ? "" : bind.path.join(">")}:` : "";
+  const filled = attempt(() => app.fill(key + bind.file));
+  return filled instanceof Problem ? key + bind.file : filled;
+}
+
+/** The option with the bind that the script gave, where that is not the panel's. */
+export function rebound(app: InstalledApp, option: Option, bind: string): Option {
+  return bind === bindText(app, option) ? option : { ...option, bind: parseBind(bind, option.id) };
+}
+
+/** Fields in rows of `width`. */
+export function rows(fields: readonly string[], width: number): string[][] {
+  return Array.from({ length: fields.length / width }, (_, row) => fields.slice(row * width, (row + 1) * width));
+}

@@ -1,0 +1,84 @@
+import { error, Problem } from "../../problems/problem.js";
+import { attempt, must } from "../../problems/refusal.js";
+import { returnedEntries } from "../../script/answers.js";
+import { writeBind } from "../binds.js";
+import type { DriverOptions } from "../driver.js";
+import type { InstalledApp } from "../installed.js";
+import type { Assignment } from "../model.js";
+import { arrayRow, rebound, rows } from "./arrays.js";
+import { type Errand, Session, scriptPath } from "./session.js";
+import { OptionVariables } from "./variables.js";
+
+export interface Assigning extends Pick<Errand, "argument" | "mode" | "signal"> {
+  onSetter?(id: string): void;
+}
+
+/** Runs the script with these values in its variables, to check them, write them or act on them. Returns its objections. */
+export async function assignByScript(
+  app: InstalledApp,
+  options: DriverOptions,
+  assignment: Assignment,
+  { onSetter, ...errand }: Assigning,
+): Promise<Problem[]> {
+  const { live, values } = assignment;
+  const session = new Session(app, options, errand.mode === "action");
+  const variables = new OptionVariables(app, assignment);
+  const objections: Problem[] = [];
+
+  await session.run({
+    ...errand,
+    variables: (folder) => variables.hand(folder),
+    requests: {
+      functions: () => void session.transcript.take("value"),
+      options: () => [...live].flatMap(([id, held]) => arrayRow(app, held.option, held.live, values.has(id))),
+      stale: ([, ...fields]) =>
+        rows(fields, 2).flatMap(([id = "", text = ""]) => {
+          const handed = variables.overwritten(id, text);
+          return handed === undefined ? [] : `${id}=${handed}`;
+        }),
+      compare: ([cwd = "", ...fields]) => {
+        const texts = new Map(rows(fields, 2).map(([id, text]) => [id, text]));
+        const settings = [...live].filter(([, { option }]) => option.role === "setting");
+        return settings.flatMap(([id, held]) => (variables.current(held, texts.get(id), cwd).changed ? id : []));
+      },
+      validator: ([option = "", status = "", shellFlags = ""]) => {
+        // As in a command substitution, a status matters only under `set -e`.
+        const said = session.captured(shellFlags.includes("e") ? status : "0");
+        if (typeof said === "string" && said.trim() === "") return [];
+        objections.push(said instanceof Problem ? said : objection(option, said));
+        return ["objected"];
+      },
+      setter: ([id = ""]) => {
+        app.flush();
+        const bind = live.get(id)?.option.bind;
+        // A bind that was only inherited may name no file at all, and the setter is none the worse for it.
+        const file = bind && "file" in bind ? attempt(() => app.files.read(app.fill(bind.file))) : undefined;
+        if (bind && "file" in bind && !(file instanceof Problem)) app.files.protect(app.fill(bind.file));
+        onSetter?.(id);
+        return [];
+      },
+      bind_write: ([option = "", bind = "", cwd = "", text]) => {
+        const held = live.get(option);
+        if (held?.option.role !== "setting") return [];
+        const { value } = variables.current(held, text, cwd);
+        app.files.forget();
+        must(attempt(() => writeBind(app, rebound(app, held.option, bind), value), { option }));
+        return [];
+      },
+    },
+  });
+  return [...objections, ...returnedObjections(app, session.transcript.take("return"))];
+}
+
+function returnedObjections(app: InstalledApp, returned: string): Problem[] {
+  if (!returned.includes("validation_errors")) return [];
+  const entries = returnedEntries(returned);
+  if (entries === undefined) return [error("invalid_value", returned, { file: scriptPath(app) })];
+  const errors = entries.get("validation_errors");
+  if (errors?.kind !== "map") return [];
+  return errors.entries.map(({ key, value }) => objection(key, value.kind === "scalar" ? value.text : "is not valid"));
+}
+
+function objection(option: string, message: string): Problem {
+  return error("invalid_value", message.trim(), { option });
+}

@@ -1,0 +1,76 @@
+import { LIMITS } from "../../problems/limits.js";
+import type { Problem } from "../../problems/problem.js";
+import { problemsOf, Refusal, refuse } from "../../problems/refusal.js";
+import type { Functions } from "../../script/functions.js";
+import { scriptKind } from "../../script/kind.js";
+import { readFile } from "../../system/files.js";
+import type { DriverOptions } from "../driver.js";
+import type { InstalledApp } from "../installed.js";
+import type { Assignment, Driver } from "../model.js";
+import { assignByScript } from "./assign.js";
+import { legacyDriver } from "./legacy.js";
+import { readByScript } from "./read.js";
+import { scriptPath } from "./session.js";
+
+/** The driver of an app whose script has code of its own. Refuses a script that it would not be safe to run. */
+export function scriptDriver(app: InstalledApp, options: DriverOptions): Driver | undefined {
+  const file = scriptPath(app);
+  const source = readFile(file, LIMITS.documentBytes)?.bytes.toString();
+  const kind = source === undefined ? "default" : scriptKind(source);
+  if (kind === "default") return undefined;
+  if (kind === "protocol") return protocolDriver(app, options, withoutRepeats(options));
+  if (app.panel.version === "0.1") return legacyDriver(app, options, withoutRepeats(options));
+  const why = "never calls ynh_app_config_run, so it might change the app even when asked to show it";
+  return refuse("script_unsupported", `${why}; it was not run`, { file });
+}
+
+/** Calls `run__<button>` with these values as its arguments. */
+export async function runButton(
+  app: InstalledApp,
+  options: DriverOptions,
+  button: string,
+  assignment: Assignment,
+): Promise<void> {
+  refuseAny(await assignByScript(app, options, assignment, { argument: button, mode: "action" }));
+}
+
+function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: DriverOptions): Driver {
+  let functions: Functions | undefined;
+  const hasNoSay = ({ live, values }: Assignment): boolean =>
+    functions?.overridesValidation === false &&
+    ![...live].some(([id, { option }]) => values.has(id) && functions?.has("validate", option));
+
+  return {
+    scripted: true,
+    async read(signal) {
+      const read = await readByScript(app, quietly, signal);
+      functions = read.functions;
+      return read.live;
+    },
+    async check(assignment, signal) {
+      if (assignment.values.size === 0 || hasNoSay(assignment)) return [];
+      return assignByScript(app, quietly, assignment, { argument: "show", mode: "check", signal }).catch(problemsOf);
+    },
+    async write(assignment, onSetter) {
+      // A script may change its settings without us, through the `yunohost` command.
+      app.files.protect(app.settings.path);
+      refuseAny(await assignByScript(app, options, assignment, { argument: "apply", mode: "write", onSetter }));
+    },
+  };
+}
+
+function refuseAny([first, ...more]: readonly Problem[]): void {
+  if (first) throw new Refusal(first, ...more);
+}
+
+/** An apply reads an app more than once, and what the script says each time is worth one telling. */
+function withoutRepeats(options: DriverOptions): DriverOptions {
+  const told = new Set<string>();
+  return {
+    ...options,
+    onMessage(level, text) {
+      if (!told.has(text)) options.onMessage(level, text);
+      told.add(text);
+    },
+  };
+}

@@ -1,0 +1,46 @@
+import type { Option } from "../../panel/model.js";
+import { liveValue } from "../../panel/values.js";
+import type { DriverOptions } from "../driver.js";
+import type { InstalledApp } from "../installed.js";
+import type { Driver, LiveOption, LiveValue } from "../model.js";
+import { Session } from "./session.js";
+import { OptionVariables } from "./variables.js";
+
+/** A version 0.1 panel: `show` returns `NAME=value` lines, and `apply` is given every option as a variable. */
+export function legacyDriver(app: InstalledApp, options: DriverOptions, quietly: DriverOptions): Driver {
+  return {
+    scripted: true,
+    async read(signal) {
+      const session = new Session(app, quietly);
+      await session.run({ argument: "show", mode: "read", signal });
+      // The earliest scripts print their values.
+      const said = `${session.transcript.take("stdout")}\n${session.transcript.take("return")}`;
+      const shown = new Map(
+        Array.from(said.matchAll(/^[ \t]*(YNH_CONFIG_[^=\s]+)=(.*)/gm), ([, name, text]) => [name, text]),
+      );
+      const live = new Map<string, LiveOption>();
+      for (const [id, option] of app.panel.options) {
+        const held = shown.get(variableOf(option))?.trim() ?? option.default;
+        const value: LiveValue =
+          held === undefined ? { state: "write_only" } : { state: "set", value: liveValue(option, held) };
+        live.set(id, { option, live: value, getter: shown.has(variableOf(option)), setter: true });
+      }
+      return live;
+    },
+    check: async () => [],
+    async write(assignment, onSetter) {
+      const variables = new OptionVariables(app, assignment);
+      app.files.protect(app.settings.path);
+      for (const id of assignment.values.keys()) onSetter(id);
+      await new Session(app, options).run({
+        argument: "apply",
+        mode: "write",
+        variables: (folder) => variables.hand(folder, variableOf),
+      });
+    },
+  };
+}
+
+function variableOf({ tab, section, id }: Option): string {
+  return `YNH_CONFIG_${tab}_${section}_${id}`.toUpperCase().replace(/\W/g, "_");
+}

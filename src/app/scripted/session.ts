@@ -1,0 +1,140 @@
+import { error, Problem } from "../../problems/problem.js";
+import { problemsOf, Refusal } from "../../problems/refusal.js";
+import { isVariableName, yunohostVariables } from "../../script/environment.js";
+import { readManifest } from "../../script/manifest.js";
+import { type Reply, runScript, type ScriptRun } from "../../script/run.js";
+import { Transcript } from "../../script/transcript.js";
+import type { DriverOptions } from "../driver.js";
+import type { InstalledApp } from "../installed.js";
+import { bindText } from "./arrays.js";
+import { servedHelpers } from "./served.js";
+
+/** What bash may ask for, by name. `folder` is private, and is removed when the run ends. */
+export type Requests = Readonly<Record<string, (fields: string[], folder: string) => Reply>>;
+
+export interface Errand extends Pick<ScriptRun, "argument" | "mode" | "signal"> {
+  /** Variables beside the settings and YunoHost's own. */
+  variables?(folder: string): ReadonlyMap<string, string>;
+  readonly requests?: Requests;
+}
+
+interface Call {
+  readonly option: string;
+  readonly name: string;
+  /** A getter or a validator, whose failure is its option's alone. */
+  readonly captured: boolean;
+  fault?: Problem;
+}
+
+export function scriptPath(app: InstalledApp): string {
+  return `${app.dir}/scripts/config`;
+}
+
+/** One run of an app's script, with the helpers that the engine serves to it. */
+export class Session {
+  readonly transcript: Transcript;
+  readonly #app: InstalledApp;
+  readonly #options: DriverOptions;
+  #call: Call | undefined;
+  #lastCommand: string | undefined;
+
+  constructor(app: InstalledApp, options: DriverOptions, showsStdout = false) {
+    this.#app = app;
+    this.#options = options;
+    this.transcript = new Transcript(options.onMessage, showsStdout ? ["info", "stdout"] : ["info"]);
+  }
+
+  /** Refuses if the script fails. Outside an apply or an action, what it set through helpers is then dropped. */
+  async run({ variables, requests, ...errand }: Errand): Promise<void> {
+    const app = this.#app;
+    const manifest = readManifest(app.dir);
+    const served: Requests = {
+      ...servedHelpers(app, manifest, this.#options.reload),
+      ...this.#progress(),
+      variables: (_, folder) =>
+        Array.from(
+          new Map([
+            ...this.#settings(),
+            ...yunohostVariables(app.id, app.dir, manifest),
+            ...(variables?.(folder) ?? []),
+          ]),
+          ([name, value]) => `${name}=${value}`,
+        ),
+      ...requests,
+    };
+    const ending = await runScript({
+      ...errand,
+      dir: app.dir,
+      hostHelpers: this.#options.helpers,
+      timeout: this.#options.timeout,
+      onOutput: (stream, chunk) => this.transcript.add(stream, chunk),
+      onRequest: (name, fields, folder) => this.#answer(() => served[name]?.(fields, folder)),
+    });
+    app.discard();
+    app.files.forget();
+    if (ending === 0) return this.transcript.settle();
+    const place = { file: scriptPath(app), option: this.#call?.option };
+    if (ending instanceof Problem) throw new Refusal(ending.at(place));
+    const where = this.#lastCommand === undefined ? "" : ` at \`${this.#lastCommand}\``;
+    throw new Refusal(this.#failure(this.#call, `exited with status ${ending}${where}`));
+  }
+
+  /** Ends the call of a getter or a validator: what it printed, or why it failed. */
+  captured(status: string): string | Problem {
+    const call = this.#call;
+    this.#call = undefined;
+    if (call?.fault) this.transcript.take("stderr");
+    const failure = call?.fault ?? (status === "0" ? undefined : this.#failure(call, `exited with status ${status}`));
+    const output = this.transcript.take("value");
+    this.transcript.settle();
+    return failure ?? output;
+  }
+
+  #failure(call: Call | undefined, how: string): Problem {
+    const message = this.transcript.explain(call ? `${call.name} ${how}` : how);
+    return error("script_failed", message, { file: scriptPath(this.#app), option: call?.option });
+  }
+
+  #answer(serve: () => Reply): Reply {
+    try {
+      return serve();
+    } catch (thrown) {
+      const call = this.#call;
+      if (!call?.captured) throw thrown;
+      call.fault ??= problemsOf(thrown)[0].at({ file: scriptPath(this.#app), option: call.option });
+      return call.fault;
+    }
+  }
+
+  #progress(): Requests {
+    return {
+      enter: ([option = "", name = "", captured]) => {
+        this.transcript.settle();
+        this.#call = { option, name, captured: captured !== undefined };
+        return [];
+      },
+      leave: () => {
+        this.transcript.settle();
+        this.#call = undefined;
+        return [];
+      },
+      died: ([message = ""]) => {
+        this.transcript.died(message);
+        return [];
+      },
+      stopped: ([command = ""]) => {
+        if (!/^exit\b|_ps_|\n/.test(command)) this.#lastCommand = command;
+        return [];
+      },
+    };
+  }
+
+  #settings(): Map<string, string> {
+    const { panel, settings } = this.#app;
+    const variables = new Map([...settings.all()].filter(([name]) => isVariableName(name)));
+    const path = variables.get("path");
+    if (path !== undefined) variables.set("path_url", path);
+    const lines = Array.from(panel.options.values(), (it) => `${it.id}|${it.type}|${bindText(this.#app, it)}`);
+    return variables.set("YNH_APP_CONFIG_PANEL_OPTIONS_TYPES_AND_BINDS", lines.join("\n"));
+  }
+}

@@ -1,0 +1,156 @@
+import { spawn } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { Socket } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { LIMITS, mebibytes } from "../problems/limits.js";
+import { error, Problem } from "../problems/problem.js";
+import { errno, problemsOf } from "../problems/refusal.js";
+import { killGroup } from "../system/process.js";
+import { inheritedEnvironment } from "./environment.js";
+import { frameReply, Pipe, requestReader } from "./pipes.js";
+
+/** `value` is what a getter or a validator prints; `info` and `return` are `YNH_STDINFO` and `YNH_STDRETURN`. */
+const STREAMS = ["stdout", "stderr", "info", "return", "value"] as const;
+export type Stream = (typeof STREAMS)[number];
+
+/** The fields of an answer. A problem fails the helper that asked, and one that is thrown ends the run. */
+export type Reply = readonly string[] | Problem | undefined;
+
+export interface ScriptRun {
+  /** The app's folder. */
+  readonly dir: string;
+  readonly argument: string;
+  readonly mode: "read" | "check" | "write" | "action";
+  readonly hostHelpers: string | undefined;
+  readonly timeout: number;
+  readonly signal?: AbortSignal | undefined;
+  onOutput(stream: Stream, chunk: Buffer): void;
+  /** Called once all that was printed before the request has gone to `onOutput`. `folder` is private to the run. */
+  onRequest(name: string, fields: string[], folder: string): Reply;
+}
+
+/** Bash's exit status, or the problem for which it was killed. */
+export type Ending = number | Problem;
+
+/** Runs `scripts/config` in its own process group, and serves its requests until bash exits. */
+export async function runScript(run: ScriptRun): Promise<Ending> {
+  const folder = mkdtempSync(join(resolve(tmpdir()), "panelsync-"));
+  try {
+    return await new Promise((done) => supervise(run, folder, done));
+  } finally {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+/** Where our bash side lies. */
+export function bashLibrary(): string {
+  return join(import.meta.dirname, "bash");
+}
+
+function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => void): void {
+  const child = spawn("bash", ["./config", run.argument], {
+    cwd: `${run.dir}/scripts`,
+    detached: true,
+    stdio: ["ignore", "ignore", "ignore", "pipe"],
+    env: {
+      ...inheritedEnvironment(),
+      BASH_ENV: "$_ps_library/start.sh",
+      _ps_library: bashLibrary(),
+      _ps_folder: folder,
+      _ps_mode: run.mode,
+      _ps_host_helpers: run.hostHelpers ?? "",
+    },
+  });
+  const lifeline = child.stdio?.[3] instanceof Socket ? child.stdio[3] : undefined;
+  let pipes: Pipes | undefined;
+  let fault: Problem | undefined;
+
+  const stop = (problem: Problem): void => {
+    fault ??= problem;
+    killGroup(child.pid);
+  };
+  const guarded = (work: () => void): void => {
+    try {
+      if (fault === undefined) work();
+    } catch (thrown) {
+      stop(problemsOf(thrown)[0]);
+    }
+  };
+  const abort = (): void => stop(error("interrupted", "was interrupted"));
+  const timer = setTimeout(() => {
+    stop(error("script_timeout", `timed out after ${run.timeout / 1000} s; the limit is [scripts] timeout`));
+  }, run.timeout);
+  const finish = (ending: Ending): void => {
+    clearTimeout(timer);
+    run.signal?.removeEventListener("abort", abort);
+    guarded(() => pipes?.drain());
+    pipes?.close();
+    lifeline?.end("\n").unref();
+    done(fault ?? ending);
+  };
+
+  if (run.signal?.aborted) abort();
+  run.signal?.addEventListener("abort", abort);
+  // Bash writes an empty line once it has made the pipes, or else why it could not.
+  lifeline?.once("data", (said: Buffer) => {
+    if (said.length > 1) stop(error("script_failed", `could not start: ${said.toString().trim()}`));
+    guarded(() => {
+      pipes = openPipes(run, folder, guarded, stop);
+    });
+  });
+  lifeline?.on("error", () => {});
+  child.on("error", (thrown) => finish(error("script_failed", `needs bash, which could not start (${errno(thrown)})`)));
+  child.on("exit", (status, killer) => finish(status ?? error("script_failed", `was killed by ${killer}`)));
+}
+
+interface Pipes {
+  drain(): void;
+  close(): void;
+}
+
+function openPipes(
+  run: ScriptRun,
+  folder: string,
+  guarded: (work: () => void) => void,
+  stop: (problem: Problem) => void,
+): Pipes {
+  let printed = 0;
+  let unanswered = 0;
+  const within = (bytes: number): boolean => {
+    if (bytes <= LIMITS.scriptOutputBytes) return true;
+    stop(error("limit", `printed more than the limit of ${mebibytes(LIMITS.scriptOutputBytes)} for a script's output`));
+    return false;
+  };
+  const outputs = STREAMS.map(
+    (stream) =>
+      new Pipe(`${folder}/${stream}`, (chunk) => {
+        printed += chunk.length;
+        if (within(printed)) guarded(() => run.onOutput(stream, chunk));
+      }),
+  );
+  const drain = (): void => {
+    for (const output of outputs) output.drain();
+  };
+  const turn = new Pipe(`${folder}/turn`);
+  const replies = new Pipe(`${folder}/reply`);
+  const read = requestReader(([name = "", ...fields]) => {
+    unanswered = 0;
+    drain();
+    guarded(() => {
+      const reply = run.onRequest(name, fields, folder) ?? [];
+      replies.write(reply instanceof Problem ? frameReply("failed", [String(reply)]) : frameReply("ok", reply));
+    });
+  });
+  const requests = new Pipe(`${folder}/request`, (chunk) => {
+    unanswered += chunk.length;
+    if (within(unanswered)) guarded(() => read(chunk));
+  });
+  turn.write("\n");
+  return {
+    drain,
+    close() {
+      for (const pipe of [...outputs, turn, replies, requests]) pipe.close();
+    },
+  };
+}
