@@ -30,13 +30,13 @@ _ps_parse() {
                 break
             fi
         done
-        [[ $_ps_name ]] || ynh_die "${FUNCNAME[1]} has no argument ${_ps_word%%=*}"
+        [[ $_ps_name ]] || _ps_misused "has no argument ${_ps_word%%=*}"
         if [[ $_ps_entry != *= ]]; then
             _ps_value=1
         elif [[ $_ps_word == *=* ]]; then
             _ps_value=${_ps_word#*=}
         else
-            (($#)) || ynh_die "$_ps_word of ${FUNCNAME[1]} needs a value"
+            (($#)) || _ps_misused "needs a value for $_ps_word"
             _ps_value=$1
             shift
         fi
@@ -54,4 +54,12 @@ _ps_split() {
     local IFS=' '
     # shellcheck disable=SC2206 # A form has no pattern characters.
     _ps_form=($1)
+}
+
+# Dies in the name of the helper that the script called.
+_ps_misused() {
+    local _ps_helper
+    for _ps_helper in "${FUNCNAME[@]}"; do
+        [[ $_ps_helper == _ps_* || $_ps_helper == ynh_handle_getopts_args ]] || ynh_die "$_ps_helper $1"
+    done
 }

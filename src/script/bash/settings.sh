@@ -9,7 +9,7 @@ ynh_app_setting() {
 _ps_setting() {
     local -A _ps_argument
     _ps_parse 'a:app= k:key= v:value=' "${@:2}"
-    [[ ${_ps_argument[key]} ]] || ynh_die "${FUNCNAME[1]} needs --key"
+    [[ ${_ps_argument[key]} ]] || _ps_misused 'needs --key'
     ynh_app_setting "$1" "${_ps_argument[app]}" "${_ps_argument[key]}" "${_ps_argument[value]}"
 }
 
@@ -21,7 +21,7 @@ ynh_app_setting_set_default() {
     local -A _ps_argument
     _ps_parse 'a:app= k:key= v:value=' "$@"
     local _ps_key=${_ps_argument[key]}
-    [[ $_ps_key =~ ^[A-Za-z_][A-Za-z0-9_]*$ ]] || ynh_die "ynh_app_setting_set_default needs a variable's name as --key"
+    [[ $_ps_key =~ ^[A-Za-z_][A-Za-z0-9_]*$ ]] || _ps_misused "needs a variable's name as --key"
     if [[ -z ${!_ps_key-} ]]; then
         printf -v "$_ps_key" %s "${_ps_argument[value]}"
         ynh_app_setting_set "$@"
