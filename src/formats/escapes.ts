@@ -32,7 +32,7 @@ export function decodeEscapes(body: string, escapes: Escapes): string | undefine
 
 /** The body of a one-line string in a language with C's escapes. Each character of `special` gets a backslash. */
 export function escapeString(text: string, special: string, byNumber = unicodeEscape): string {
-  return text.replace(/[\\'"`$#]|[^ -~\xa0-\u2027\u202a-\uffff]/g, (character) => {
+  return text.replace(/[\\'"`$#@]|[^ -~\xa0-\u2027\u202a-\uffff]/g, (character) => {
     const named = "\n\r\t".indexOf(character);
     if (named >= 0) return `\\${"nrt"[named]}`;
     if (character === "\\" || special.includes(character)) return `\\${character}`;

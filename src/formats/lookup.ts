@@ -67,7 +67,7 @@ function named<Found extends Entry>(scope: Scope, name: string, fits: (entry: En
 
 /** `a.b`, `a\.b`, `$a['b']` and `a[b]` all name `b` in `a`. */
 function partsOf(name: string): string[] {
-  return name.toLowerCase().match(/[^.[\]'"$\\=]+/g) ?? [];
+  return name.toLowerCase().match(/[^.:[\]'"$\\=]+/g) ?? [];
 }
 
 function endsIn(entry: Entry, parts: readonly string[]): boolean {

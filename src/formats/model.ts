@@ -23,7 +23,7 @@ export interface KeyWrite {
 export interface ConfigFile {
   readonly bytes: Uint8Array;
   read(path: KeyPath): Held;
-  /** As a package's script reads it: a scalar's text, and the source of a list or an expression. */
+  /** As one text, for a package's script or an option that is no list: a scalar's text, and the source of a list or an expression. */
   readRaw(path: KeyPath): string;
   /** The file with these values and no other byte changed, parsed again and read back. */
   with(writes: readonly KeyWrite[]): ConfigFile;

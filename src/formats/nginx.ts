@@ -21,12 +21,21 @@ function scan(text: string): Outline {
     }
     const [first, ...words] = wordsOf(scanner);
     const name = text.slice(start, first?.end ?? start);
-    if (scanner.skip(/\{/y)) scanner.checkDepth(blocks.push(scanner.addBlock(name, blocks.at(-1), start)));
+    if (name.endsWith("_by_lua_block")) skipLua(scanner);
+    else if (scanner.skip(/\{/y)) scanner.checkDepth(blocks.push(scanner.addBlock(name, blocks.at(-1), start)));
     else if (!scanner.skip(/;/y)) scanner.fail('a directive lacks its ";"', start);
     else if (first) scanner.addKey(name, blocks.at(-1), start, () => literalOf(text, first, words));
   }
   if (blocks[0]) scanner.fail('a "{" is not closed', blocks[0].start);
   return scanner;
+}
+
+function skipLua(scanner: Scanner): void {
+  const start = scanner.at;
+  let depth = 0;
+  do depth += (scanner.take(/[{}]/g) ?? scanner.fail('a "{" is not closed', start))[0] === "{" ? 1 : -1;
+  while (depth > 0);
+  scanner.addProse(start);
 }
 
 function wordsOf(scanner: Scanner): Range[] {

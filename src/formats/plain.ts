@@ -7,7 +7,7 @@ export const plain: Syntax = { name: "a plain config file", scan };
 
 const COMMENT = /(?:[#;]|\/\/|--\s)[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$)/y;
 const KEY =
-  /(?:(?:const|let|var|local|export|set)[ \t]+(?=[^\s=]+[ \t]*=))?([^\s=:]+)([ \t]*(?:=>|:?=|:(?!:))|[ \t]+:(?=\s)|)/y;
+  /(?:(?:const|let|var|local|export|set)[ \t]+(?=[^\s=]+[ \t]*=))?([^\s=:]+(?:::[^\s=:]+){0,16})([ \t]*(?:=>|:?=|:(?!:))|[ \t]+:(?=\s)|)/y;
 const ESCAPES = { simple: 'n\nr\rt\t\\\\""', numeric: /x[\da-fA-F]{2}/, bytes: true };
 
 function scan(text: string): Outline {

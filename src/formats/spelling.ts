@@ -27,13 +27,21 @@ export function spell(file: Parsed, old: Literal, value: NewValue): Spelling {
     case "boolean":
       return spellScalar(types, old, booleanWord(file, old, value), true);
     default:
-      if (old.type !== "list" || !old.list) return spellScalar(types, old, value.text, value.kind === "number");
-      return spellList(file, old, old.list, value.text === "" ? [] : value.text.split(",").map((item) => item.trim()));
+      return spellScalar(
+        types,
+        old,
+        value.text,
+        value.kind === "number" || (value.kind === "raw" && value.text !== ""),
+      );
   }
 }
 
 export function heldBy(literal: Literal): Held {
-  return literal.type === "list" && literal.list ? literal.list.items.map((item) => item.text) : literal.text;
+  return literal.type === "list" && literal.list ? literal.list.items.map(textOf) : textOf(literal);
+}
+
+function textOf({ type, text }: Literal): string {
+  return type === "number" ? text.replaceAll("_", "") : text;
 }
 
 type Model = Pick<Literal, "type" | "text" | "quote">;
@@ -45,10 +53,14 @@ function spellScalar(types: Types | undefined, old: Model, text: string, typedOp
     const word = /^(?:true|false)$/i.test(text) && !types.of(text) ? nativeBoolean(types, booleanOf(text)) : text;
     const type = types.of(word);
     // A leading zero makes another number of it, unless the file means octal here.
-    const misread = /^[-+]?0\w/.test(word) && !/^0\w/.test(old.text);
+    const misread = word.includes("_") || ![undefined, baseOf(old.text)].includes(baseOf(word));
     if (type === "boolean" || (type === "number" && !misread)) return { source: word, held: word };
   }
   return { source: old.quote(text), held: text };
+}
+
+function baseOf(number: string): string | undefined {
+  return /^[-+]?(0[a-z]|0(?=\d))/i.exec(number)?.[1];
 }
 
 function nativeBoolean(types: Types, on: boolean | undefined): string {
@@ -72,7 +84,7 @@ function booleanWord(file: Parsed, old: Literal, { on, text }: NewValue & { kind
 function spellList({ text, syntax }: Parsed, old: Literal, list: List, items: readonly string[]): Spelling {
   const own = list.borrowed ? [] : list.items;
   const [first, last] = [own[0], own.at(-1)];
-  const known = new Map(own.map((item, index) => [item.text, { item, next: own[index + 1] }]));
+  const known = new Map(own.map((item, index) => [textOf(item), { item, next: own[index + 1] }]));
   const model = first ?? { type: "null", text: "", quote: list.quote };
   const gap = list.gap ?? gapOf(text, old, own, list.comma);
   const held: string[] = [];

@@ -1,6 +1,7 @@
 import { Problem } from "../problems/problem.js";
 import { attempt, refuse } from "../problems/refusal.js";
 import { javascript } from "./code/javascript.js";
+import { elixir, lua, perl, ruby } from "./code/others.js";
 import { php } from "./code/php.js";
 import { python } from "./code/python.js";
 import { ini, phpIni } from "./ini.js";
@@ -14,6 +15,7 @@ import type { Syntax } from "./syntax.js";
 import { systemd } from "./systemd.js";
 import { lineAt } from "./text.js";
 import { toml } from "./toml.js";
+import { xml } from "./xml.js";
 import { yaml } from "./yaml/syntax.js";
 
 /** Parses a text in the syntax that its name suggests and its content bears out. */
@@ -41,6 +43,7 @@ const SAMPLE = 128 * 1024;
 const BY_MARK: readonly (readonly [RegExp, Syntax])[] = [
   [/^\s*;[ \t]*<\?php|^<\?php[^\n]*\?>\s*[;[]|^<\?php[^\n]*\/\*\s*[;[]/, phpIni],
   [/^\s*<\?php/, php],
+  [/^<\?xml\s/, xml],
   [/^#![^\n]{0,40}\b(?:ba|da|z)?sh\b/, shell],
 ];
 
@@ -51,9 +54,14 @@ const BY_NAME: readonly (readonly [RegExp, Syntax])[] = [
   [/\.toml$/, toml],
   [/(?:\/php|\/\.user)\.ini$|\/php[\d.]*\/.*\.(?:ini|conf)$/, phpIni],
   [/\.ini$/, ini],
-  [/\.(?:php|inc)$/, php],
+  [/\.php$/, php],
   [/\.py$/, python],
   [/\.(?:[cm]?js|ts|json5)$/, javascript],
+  [/\.rb$/, ruby],
+  [/\.p[lm]$/, perl],
+  [/\.exs$/, elixir],
+  [/\.lua$/, lua],
+  [/\.xml$/, xml],
   [/\.properties$/, properties],
   [/\.(?:service|timer|socket|mount|path|target|slice)(?:\.d\/[^/]*\.conf)?$/, systemd],
   [/\.(?:sh|bash)$/, shell],
@@ -63,9 +71,11 @@ const BY_NAME: readonly (readonly [RegExp, Syntax])[] = [
 /** For `.conf` and other names that say nothing. The first that looks right and parses is taken. */
 const BY_CONTENT: readonly (readonly [RegExp, Syntax])[] = [
   [/^\{\s*["}]|^\[\s*\{|^\/\*[\s\S]*?\*\/\s*\{/, json],
+  [/^\{\s*\w+[ \t]*=>/, perl],
   [/^[ \t]*[\w.-]+[ \t]+=[ \t]*["[]/m, toml],
   [/^[ \t]*(?:php_(?:admin_)?(?:value|flag)\[|pm\.max_children)/m, phpIni],
   [/^\[[^\]\r\n]+\][ \t]*(?:$|[;#])/m, ini],
+  [/^(?=[\s\S]*\n[A-Z_]+ = ["'])[\s\S]*?(?<![^\n])[A-Z_]+ = (?:True|False|None)\s/, python],
   [/^(?:export[ \t]+\w+|[A-Z][A-Z\d_]*)=|^\w+=["']/, env],
   [/^(?:---|[\w"'.-]+:)(?:\s|$)/, yaml],
   [/^[ \t]*\w+[ \t]+[^\s=:][^\r\n=]*;[ \t]*(?:$|#)|^\w[^\r\n={]*\{[^\r\n]*;/m, nginx],

@@ -1,6 +1,6 @@
 import { decodeEscapes, escapeString } from "../escapes.js";
 import type { Scanner } from "../scanner.js";
-import { skipQuoted, typesOf } from "./language.js";
+import { REGEXP, skipQuoted, typesOf } from "./language.js";
 import { codeSyntax } from "./syntax.js";
 
 export const javascript = codeSyntax({
@@ -16,7 +16,6 @@ export const javascript = codeSyntax({
   lines: "joined",
 });
 
-const REGEXP = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.){0,256}\]){1,1024}\/\w*/y;
 const ESCAPES = {
   simple: "b\bf\fn\nr\rt\tv\v",
   numeric: /x\w\w|u\{\w+\}|u\w{4}|[0-3][0-7]{0,2}|\n/,

@@ -59,10 +59,24 @@ export class KeyFinder {
     const names: string[] = [];
     let at = this.#name(tokens, from, names);
     if (!first || at === from) return from;
-    const before = tokens[from - 1]?.text ?? ",";
+    // The colon of a symbol, as in `:name => value`, belongs to the name.
+    const before =
+      tokens[tokens[from - 1]?.text === ":" && tokens[at]?.text === "=>" ? from - 2 : from - 1]?.text ?? ",";
     const { pairs, lines } = this.#language;
     const next = tokens[at];
     if (next?.text === "(" && SETTER.test(names.at(-1) ?? "")) return this.#setter(next, first, parent) ? at + 1 : at;
+    // A call without brackets, as in `name "value"`.
+    if (
+      next?.kind === "string" &&
+      next.indent < 0 &&
+      first.indent >= 0 &&
+      first.kind === "word" &&
+      lines === "joined"
+    ) {
+      const end = this.#valueEnd(tokens, at, bracket);
+      this.#add(names, parent, first.start, tokens.slice(at, end));
+      return end;
+    }
     const isPair = before === "," && pairs.includes(next?.text ?? "") && (bracket !== "" || lines === "joined");
     if (!isPair) {
       if (next?.text === ":" && lines !== "free") at = afterAnnotation(tokens, from, at);

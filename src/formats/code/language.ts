@@ -39,6 +39,9 @@ export function typesOf(yes: string, no: string, nothing: string, anyCase = fals
   };
 }
 
+/** A regular expression between slashes, whose quotes and brackets need no partners. */
+export const REGEXP = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.){0,256}\]){1,1024}\/\w*/y;
+
 /** Moves past a string whose opening a sticky pattern matches; its group is what closes it. */
 export function skipQuoted(scanner: Scanner, opening: RegExp): boolean {
   const start = scanner.at;

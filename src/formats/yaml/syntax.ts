@@ -88,7 +88,11 @@ function literalOf(node: YamlNode, setting: Setting): Literal {
     const list = !computed && isFlat(node) ? listOf(node, setting) : undefined;
     const type = list ? "list" : computed ? "expression" : "mapping";
     const place = (source: string): Edit => overCollection(node, source, setting);
-    return { start, end, type, text: text.slice(start, end), quote: (all) => quote(all), list, place };
+    const source =
+      list?.gap || list?.borrowed
+        ? `[${list.items.map((item) => flowSource(text, item)).join(", ")}]`
+        : text.slice(start, end);
+    return { start, end, type, text: source, quote: (all) => quote(all), list, place };
   }
   const style = node.alias === undefined ? node.style : "plain";
   if (style === "literal" || style === "folded") {
@@ -109,6 +113,10 @@ function listOf(node: YamlList, setting: Setting): List | undefined {
   const { text } = setting;
   const gap = `${lineBreakOf(text)}${" ".repeat(node.start - lineStart(text, node.start))}- `;
   return { ...flowList(items), gap };
+}
+
+function flowSource(text: string, item: Literal): string {
+  return item.type === "word" || item.type === "quoted" ? yamlFlowString(item.text) : text.slice(item.start, item.end);
 }
 
 function flowList(items: readonly Literal[]): List {
