@@ -60,9 +60,10 @@ export class GeneratedServer {
     for (const app of this.apps) this.change(app);
   }
 
-  /** The config files whose bytes are not those that the desired state asks for. */
-  wrongFiles() {
-    return this.apps.filter((app) => !app.isApplied()).map((app) => app.config.path);
+  /** Throws unless each config file has exactly the wanted bytes, and the settings the wanted lines. */
+  expectApplied(tool) {
+    const wrong = this.apps.find((app) => !app.isApplied());
+    if (wrong) throw new Error(`${tool} left the wrong bytes in the files of ${wrong.id}`);
   }
 }
 
@@ -101,7 +102,9 @@ class App {
   }
 
   isApplied() {
-    return readFileSync(this.config.path, "utf8") === this.#wantedConfig();
+    const settings = readFileSync(this.settings.path, "utf8").split("\n");
+    const kept = linesOf(SETTINGS, this.#entries(this.settings.keys)).every(({ line }) => settings.includes(line));
+    return kept && readFileSync(this.config.path, "utf8") === this.#wantedConfig();
   }
 
   /** The desired state as whole lines of files, for tools that edit lines: `lead` is what stands before the value. */
@@ -161,7 +164,7 @@ function padded(number) {
   return String(number).padStart(3, "0");
 }
 
-export function write(path, text) {
+export function write(path, text, mode) {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
+  writeFileSync(path, text, { mode });
 }
