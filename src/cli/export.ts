@@ -1,11 +1,10 @@
 import type { Command } from "commander";
 import { isError } from "../problems/problem.js";
 import { type ExportReport, exportApps } from "../reconcile/export.js";
-import { count, shortRevision } from "../reconcile/wording.js";
 import { implement, namedApps } from "./command.js";
 import { paint, printable, printResult, problemLine } from "./output.js";
 import { withProgress } from "./progress.js";
-import { changeLines } from "./report-text.js";
+import { changeLines, writtenLine } from "./report-text.js";
 
 export function define(command: Command): void {
   command
@@ -29,13 +28,12 @@ export function define(command: Command): void {
   });
 }
 
-function lines({ apps, problems, files, commit, pushed }: ExportReport): string[] {
+function lines(report: ExportReport): string[] {
+  const { apps, problems } = report;
   const blocks = apps.flatMap((app) => {
     const body = [...changeLines(app.changes), ...app.problems.map((problem) => problemLine(problem, "  "))];
     return body.length > 0 ? [paint("bold", printable(app.app)), ...body, ""] : [];
   });
-  const written = files.length > 3 ? count(files.length, "file") : printable(files.join(", "));
-  const committed = commit === null ? "" : ` Committed ${pushed ? "and pushed " : ""}${shortRevision(commit)}.`;
-  const closing = files.length > 0 ? `Wrote ${written}.${committed}` : "Nothing to export.";
+  const closing = writtenLine(report) ?? "Nothing to export.";
   return [...blocks, ...problems.map((problem) => problemLine(problem)), closing];
 }

@@ -14,6 +14,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["rollback", () => import("./rollback.js")],
   ["suspend", () => import("./suspend.js")],
   ["resume", () => import("./resume.js")],
+  ["schema", () => import("./schema.js")],
+  ["lint", () => import("./lint.js")],
 ]);
 
 /** The program with the one command that is asked for, or with all of them for help and for a misspelt name. */

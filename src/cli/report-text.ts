@@ -1,6 +1,7 @@
 import { structuredPatch } from "diff";
 import type { AppReport, Change, Report, Status } from "../reconcile/report.js";
-import { CAUSES, inline, shortRevision, summary } from "../reconcile/wording.js";
+import { CAUSES, count, inline, shortRevision, summary } from "../reconcile/wording.js";
+import type { ChangeResult } from "../repo/model.js";
 import { paint, printable, problemLine, type Style } from "./output.js";
 
 const STATUS_STYLES: Readonly<Record<Status, Style>> = {
@@ -69,4 +70,11 @@ function diffLines(before: string, after: string): string[] {
       return `    ${paint(style, `${line.charAt(0)} ${printable(line.slice(1))}`)}`;
     }),
   ]);
+}
+
+/** What was written into the desired state, if anything was. */
+export function writtenLine({ files, commit, pushed }: ChangeResult): string | undefined {
+  const written = files.length > 3 ? count(files.length, "file") : printable(files.join(", "));
+  const committed = commit === null ? "" : ` Committed ${pushed ? "and pushed " : ""}${shortRevision(commit)}.`;
+  return files.length > 0 ? `Wrote ${written}.${committed}` : undefined;
 }

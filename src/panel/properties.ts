@@ -88,6 +88,7 @@ export function listOf(value: unknown): string[] | undefined {
 
 /** No condition for what is always true. */
 export function conditionOf(value: unknown): string[] {
+  if (Array.isArray(value)) return (listOf(value) ?? []).flatMap(conditionOf);
   const text = textOf(value)?.trim();
   if (text === undefined || /^true$/i.test(text)) return [];
   return [/^(false)?$/i.test(text) ? "false" : text];

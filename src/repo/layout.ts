@@ -55,6 +55,11 @@ export function openRepo(folder: string, config: HostConfig): Repo {
   };
 }
 
+/** The desired state as each host with a folder sees it. */
+export function everyHost(repo: Repo, config: HostConfig): Repo[] {
+  return repo.hosts.map((host) => (host === repo.host ? repo : openRepo(repo.dir, { ...config, host })));
+}
+
 /** Leaves out hidden files, notes, and what editors and merges leave behind. */
 function listInRepo(dir: string, folder: string, problems: Problem[]): string[] {
   const names = attempt(() => listFolder(join(dir, resolveInRepo(dir, folder))));

@@ -47,7 +47,7 @@ function rulesOf(option: Option): Schema {
     ...{ type, min, max, step, limit, accept, yes, no },
     optional: option.optional && undefined,
     redact: option.secret || undefined,
-    visible: (visible.length > 1 ? visible.map((condition) => `(${condition})`) : visible).join(" && ") || undefined,
+    visible: visible.length > 0 ? visible : undefined,
     pattern: pattern && { regexp: pattern.regexp, error: labelText(pattern.error) },
     choices: choices && [...choices.keys()],
   };
