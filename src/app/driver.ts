@@ -10,7 +10,7 @@ export interface DriverOptions {
   /** The host's own helpers, on YunoHost. */
   readonly helpers: string | undefined;
   /** The admin's own reload command, with `{name}` for the service. */
-  readonly reload?: readonly string[] | undefined;
+  readonly reload: readonly string[] | undefined;
   onMessage(level: "info" | "warning", text: string): void;
 }
 

@@ -40,4 +40,6 @@ export interface Driver {
   check(assignment: Assignment, signal?: AbortSignal): Promise<readonly Problem[]>;
   /** Writes the values, and names each option to `onSetter` just before its setter runs. Refuses on failure. */
   write(assignment: Assignment, onSetter: (id: string) => void): Promise<void>;
+  /** Runs a button's action, with these values as its arguments. Only a version 1.0 script has any. */
+  act?(button: string, assignment: Assignment): Promise<void>;
 }

@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["resume", () => import("./resume.js")],
   ["schema", () => import("./schema.js")],
   ["lint", () => import("./lint.js")],
+  ["action", () => import("./action.js")],
 ]);
 
 /** The program with the one command that is asked for, or with all of them for help and for a misspelt name. */

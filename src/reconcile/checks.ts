@@ -7,10 +7,15 @@ import type { Run } from "./run.js";
 import type { Target } from "./targets.js";
 
 /** What only the host can have against new values: its users and domains, the bound files, the package's validators. */
-export async function checkOnHost(run: Run, reading: Reading, steps: readonly Target[]): Promise<Problem[]> {
+export async function checkOnHost(
+  run: Run,
+  reading: Reading,
+  steps: readonly Target[],
+  others: readonly Target[],
+): Promise<Problem[]> {
   if (steps.length === 0) return [];
   const { app, driver, live, desired } = reading;
-  const assignment = assignmentOf(live, steps);
+  const assignment = assignmentOf(withWriteOnly(live, others), steps);
   const problems = rehearse(app, assignment);
   for (const step of steps) problems.push(...(await unknownEntity(run, step)));
   if (driver.scripted) {
@@ -23,6 +28,16 @@ export async function checkOnHost(run: Run, reading: Reading, steps: readonly Ta
 
 export function assignmentOf(live: Live, steps: readonly Target[]): Assignment {
   return { live, values: new Map(steps.map(({ option, value }) => [option.id, value])) };
+}
+
+/** The live values as a script should see them: a write-only option that is in sync holds its desired value. */
+export function withWriteOnly(live: Live, inSync: readonly Target[]): Live {
+  const known = new Map(live);
+  for (const { option, live, getter, setter, value } of inSync) {
+    const isUnread = live.state === "write_only" || (setter && !getter);
+    if (isUnread) known.set(option.id, { option, getter, setter, live: { state: "set", value } });
+  }
+  return known;
 }
 
 /** A `domain`, `user`, `group` or `app` that YunoHost does not have. */

@@ -87,7 +87,9 @@ async function fillIn(run: Run, plan: AppPlan, reading: Reading, { choose }: App
   plan.left = steps === compared.steps ? [] : compared.steps.filter((step) => !steps.includes(step));
   const ofRepo = [...reading.desired.problems, ...problems, ...compared.problems];
   plan.notes.add(...ofRepo.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
-  plan.notes.add(...(await checkOnHost(run, reading, steps)));
+  const differing = new Set(compared.steps.map(({ option }) => option.id));
+  const others = steps.length > 0 ? targets.filter(({ option }) => !differing.has(option.id)) : [];
+  plan.notes.add(...(await checkOnHost(run, reading, steps, others)));
   const owed = plan.journal?.all("service").map(({ name }) => name) ?? [];
   plan.services = servicesOf(reading.app, steps, owed);
   if (!plan.notes.hasErrors)

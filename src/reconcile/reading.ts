@@ -38,6 +38,7 @@ export function readApp(run: Run, id: string, notes: Notes, desired?: Desired): 
     const driver = driverFor(app, {
       timeout: config.scripts.timeout,
       helpers: yunohost?.helpers,
+      reload: config.services.reload,
       onMessage: (level, text) => (level === "info" ? notes.say(text) : notes.add(warning("script_warning", text))),
     });
     const secrets = secretOptions(app, declared, record, notes);

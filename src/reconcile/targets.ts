@@ -62,7 +62,7 @@ export function lookupIn(live: Live, desired: ReadonlyMap<string, Value | Proble
   };
 }
 
-function hidden(condition: string): Problem {
+export function hidden(condition: string): Problem {
   return warning("hidden", `is skipped, as the panel shows it only when: ${condition}`);
 }
 

@@ -2,7 +2,7 @@ import type { LiveOption } from "../app/model.js";
 import { isEmpty } from "../panel/values.js";
 import { attempt } from "../problems/refusal.js";
 import type { Journal } from "../state/journal.js";
-import { assignmentOf } from "./checks.js";
+import { assignmentOf, withWriteOnly } from "./checks.js";
 import { isWriteOnly, type Memory } from "./compare.js";
 import { awaitHealth } from "./health.js";
 import { guardWith, noteContents, reloadOwed } from "./journalling.js";
@@ -61,7 +61,7 @@ export async function transact(transaction: Transaction): Promise<Ending> {
   }
   if (!journal.exists) return { status: "failed" };
   run.progress(app.id, "rolling back");
-  return { status: await undo({ host: run.host, reading, notes, journal, reloads: disturbed }) };
+  return { status: await undo({ host: run.host, reading, notes, journal, others, reloads: disturbed }) };
 }
 
 /** Notes in the journal what is about to happen. An option that is there already keeps its first old value. */
@@ -86,7 +86,7 @@ function canBeSetBack(read: LiveOption, memory: Memory): boolean {
   return !isWriteOnly(read, memory) && !(setter && !getter && isBlank);
 }
 
-async function write({ reading, journal, steps }: Transaction): Promise<void> {
+async function write({ reading, journal, steps, others }: Transaction): Promise<void> {
   const { app, driver } = reading;
   if (steps.length === 0) return;
   if (journal.has("written")) journal.keep(({ note }) => note !== "written");
@@ -94,7 +94,7 @@ async function write({ reading, journal, steps }: Transaction): Promise<void> {
   try {
     if (driver.scripted) app.files.protect(app.settings.path, ...boundFiles(reading, steps));
     const live = new Map([...reading.live, ...steps.map((step) => [step.option.id, step] as const)]);
-    await driver.write(assignmentOf(live, steps), (id) => {
+    await driver.write(assignmentOf(withWriteOnly(live, others), steps), (id) => {
       journal.add({ note: "setter", id });
       journal.save();
     });

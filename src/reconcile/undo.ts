@@ -3,12 +3,14 @@ import type { Value } from "../panel/model.js";
 import { error, type Problem, warning } from "../problems/problem.js";
 import { attempt, problemsOf } from "../problems/refusal.js";
 import type { Journal } from "../state/journal.js";
+import { withWriteOnly } from "./checks.js";
 import { readsAs } from "./compare.js";
 import type { Host } from "./host.js";
 import { guardWith, reloadOwed, restoreFiles } from "./journalling.js";
 import type { Notes } from "./notes.js";
 import { type Reading, readAgain } from "./reading.js";
 import { fromStored } from "./stored.js";
+import type { Target } from "./targets.js";
 
 export interface Undo {
   readonly host: Host;
@@ -16,16 +18,25 @@ export interface Undo {
   readonly reading: Reading | undefined;
   readonly notes: Notes;
   readonly journal: Journal;
+  /** Declared options that the apply left alone. */
+  readonly others?: readonly Target[];
   /** Whether a service may have seen the new values. */
   readonly reloads: boolean;
 }
 
 /** Goes back to what the journal holds. What cannot be done now stays in the journal for the next apply. */
-export async function undo({ host, reading, notes, journal, reloads }: Undo): Promise<"rolled_back" | "failed"> {
+export async function undo({
+  host,
+  reading,
+  notes,
+  journal,
+  others = [],
+  reloads,
+}: Undo): Promise<"rolled_back" | "failed"> {
   let stuck = restoreFiles(journal);
   const unset: Problem[] = [];
   if (stuck.length === 0 && reading?.driver.scripted && journal.has("option")) {
-    unset.push(...(await setBack(reading, journal, notes)));
+    unset.push(...(await setBack(reading, journal, others, notes)));
     // Setters store settings as they go, which need not be the old bytes.
     stuck = restoreFiles(journal);
   }
@@ -47,10 +58,15 @@ export async function undo({ host, reading, notes, journal, reloads }: Undo): Pr
 }
 
 /** Runs the script again with the old values, and returns the options that did not take them. */
-async function setBack(reading: Reading, journal: Journal, notes: Notes): Promise<Problem[]> {
+async function setBack(
+  reading: Reading,
+  journal: Journal,
+  others: readonly Target[],
+  notes: Notes,
+): Promise<Problem[]> {
   const { app, driver } = reading;
   const current = await readAgain(reading, notes).catch(() => reading.live);
-  const { live, values } = reversal(current, journal, notes);
+  const { live, values } = reversal(withWriteOnly(current, others), journal, notes);
   if (values.size === 0) return [];
   app.files.guard = guardWith(journal);
   const failure = await driver.write({ live, values }, () => {}).then(() => [], problemsOf);

@@ -50,10 +50,6 @@ export async function assignByScript(
       },
       setter: ([id = ""]) => {
         app.flush();
-        const bind = live.get(id)?.option.bind;
-        // A bind that was only inherited may name no file at all, and the setter is none the worse for it.
-        const file = bind && "file" in bind ? attempt(() => app.files.read(app.fill(bind.file))) : undefined;
-        if (bind && "file" in bind && !(file instanceof Problem)) app.files.protect(app.fill(bind.file));
         onSetter?.(id);
         return [];
       },

@@ -24,16 +24,6 @@ export function scriptDriver(app: InstalledApp, options: DriverOptions): Driver 
   return refuse("script_unsupported", `${why}; it was not run`, { file });
 }
 
-/** Calls `run__<button>` with these values as its arguments. */
-export async function runButton(
-  app: InstalledApp,
-  options: DriverOptions,
-  button: string,
-  assignment: Assignment,
-): Promise<void> {
-  refuseAny(await assignByScript(app, options, assignment, { argument: button, mode: "action" }));
-}
-
 function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: DriverOptions): Driver {
   let functions: Functions | undefined;
   const hasNoSay = ({ live, values }: Assignment): boolean =>
@@ -52,9 +42,10 @@ function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: Driv
       return assignByScript(app, quietly, assignment, { argument: "show", mode: "check", signal }).catch(problemsOf);
     },
     async write(assignment, onSetter) {
-      // A script may change its settings without us, through the `yunohost` command.
-      app.files.protect(app.settings.path);
       refuseAny(await assignByScript(app, options, assignment, { argument: "apply", mode: "write", onSetter }));
+    },
+    async act(button, assignment) {
+      refuseAny(await assignByScript(app, options, assignment, { argument: button, mode: "action" }));
     },
   };
 }

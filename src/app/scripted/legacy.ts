@@ -30,7 +30,6 @@ export function legacyDriver(app: InstalledApp, options: DriverOptions, quietly:
     check: async () => [],
     async write(assignment, onSetter) {
       const variables = new OptionVariables(app, assignment);
-      app.files.protect(app.settings.path);
       for (const id of assignment.values.keys()) onSetter(id);
       await new Session(app, options).run({
         argument: "apply",

@@ -29,7 +29,10 @@ _ynh_app_config_run() {
             _ps_validate
             if [[ $_ps_mode == write ]]; then ynh_app_config_apply; fi
             ;;
-        action) ynh_app_action_run "$1" ;;
+        action)
+            _ps_run_validators
+            ynh_app_action_run "$1"
+            ;;
     esac
 }
 
@@ -71,24 +74,14 @@ _ynh_app_config_show() {
 }
 
 _ynh_app_config_validate() {
-    local short_setting changes_validated=true
-    local -a _ps_call _ps_changed
+    local short_setting
     _ps_begin
     _ps_ask_about_variables compare
-    _ps_changed=("${_ps_reply[@]}")
-    ((${#_ps_changed[@]})) || exit 0
+    ((${#_ps_reply[@]})) || exit 0
     for short_setting in "${_ps_ids[@]}"; do changed[$short_setting]=false; done
-    for short_setting in "${_ps_changed[@]}"; do changed[$short_setting]=true; done
-
+    for short_setting in "${_ps_reply[@]}"; do changed[$short_setting]=true; done
     # A write follows a check, or undoes another write; a validator must not stand in the way of that.
-    [[ $_ps_mode == check ]] || return 0
-    for short_setting in "${_ps_changed[@]}"; do
-        local type=${types[$short_setting]} bind=${binds[$short_setting]}
-        _ps_find validate "$short_setting" || continue
-        _ps_capture validator
-        if ((${#_ps_reply[@]})); then changes_validated=false; fi
-    done
-    $changes_validated || exit 0
+    if [[ $_ps_mode == check ]]; then _ps_run_validators; fi
 }
 
 _ynh_app_config_apply() {
@@ -135,6 +128,19 @@ _ps_validate() {
     # An override of a `get` function has had its say in the live values already, and must not have it twice.
     _ps_load_options
     ynh_app_config_validate
+}
+
+_ps_run_validators() {
+    local short_setting bind changes_validated=true
+    local -a _ps_call
+    for short_setting in "${_ps_ids[@]}"; do
+        bind=${binds[$short_setting]}
+        if [[ ${changed[$short_setting]} == true ]] && _ps_find validate "$short_setting"; then
+            _ps_capture validator
+            if ((${#_ps_reply[@]})); then changes_validated=false; fi
+        fi
+    done
+    $changes_validated || exit 0
 }
 
 _ps_list_functions() {

@@ -83,13 +83,6 @@ describe("a write", () => {
     expect([demo.file("seen"), demo.file("c.ini")]).toEqual(["a = 2\nb = 1\nc = 1\n", "a = 2\nb = 3\nc = 4\n"]);
   });
 
-  test("journals the bound file of a setter", async () => {
-    const script = "set__a() { :; }";
-    const demo = new ScriptedApp({ options: `a = { ${INI} }`, files: { "c.ini": "a = 1\n" }, script });
-    await demo.write({ a: "2" });
-    expect(demo.journalled).toContain("www/demo/c.ini");
-  });
-
   test("writes each bind at once under an override of apply_one", async () => {
     const demo = new ScriptedApp({
       options: `a = { ${INI} }\nb = { ${INI} }`,
