@@ -28,7 +28,7 @@ export function statusText(status: Status, width = 0): string {
   return paint(STATUS_STYLES[status], status.replaceAll("_", " ").padEnd(width));
 }
 
-function appLines({ app, status, changes, services, problems, messages }: AppReport, command: string): string[] {
+export function appLines({ app, status, changes, services, problems, messages }: AppReport, command: string): string[] {
   if (status === "in_sync" && problems.length === 0 && messages.length === 0) return [];
   const reloads = status === "applied" ? "reloaded" : "will reload";
   const showsReloads = services.length > 0 && (status === "applied" || status === "out_of_sync");

@@ -4,7 +4,7 @@ import type { Option, Value } from "../panel/model.js";
 import { storedText } from "../panel/values.js";
 import { isError, type Problem } from "../problems/problem.js";
 import { Redactor } from "../problems/redactor.js";
-import { attempt, problemsOf } from "../problems/refusal.js";
+import { attempt, problemsOf, Refusal } from "../problems/refusal.js";
 
 /** Scripts also see settings that are no options, such as the password of the app's database. */
 const SECRET_SETTING = /(pwd|pass|password|passphrase|secret|token|_key)$/i;
@@ -50,6 +50,19 @@ export class Notes {
           : SECRET_SETTING.test(key) && text.length >= 8;
         if (isSecret) this.#redactor.add(text);
       }
+    });
+  }
+
+  /** For text that a script made and that is no problem, such as an alert. */
+  redact(text: string): string {
+    return this.#redactor.text(text);
+  }
+
+  /** For work whose failure ends the command: it is thrown again without the secrets. */
+  guard<T>(work: Promise<T>): Promise<T> {
+    return work.catch((thrown: unknown) => {
+      const [first, ...more] = problemsOf(thrown);
+      throw new Refusal(this.#redactor.problem(first), ...more.map((problem) => this.#redactor.problem(problem)));
     });
   }
 

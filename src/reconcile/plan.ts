@@ -52,6 +52,8 @@ export interface AppPlanOptions {
     | undefined;
   /** In place of what the repo declares. */
   readonly desired?: Desired | undefined;
+  /** For a plan that will not be applied. */
+  readonly despiteSuspension?: boolean | undefined;
 }
 
 /** Never rejects: whatever goes wrong is in the plan's notes. */
@@ -65,8 +67,8 @@ export async function planApp(
   try {
     plan.journal = new Journal(run.store, app);
     const suspension = readSuspension(run.store, app);
-    if (suspension) {
-      plan.notes.add(suspended(suspension));
+    if (suspension) plan.notes.add(suspended(suspension));
+    if (suspension && !options.despiteSuspension) {
       plan.status = "suspended";
     } else {
       plan.reading = await readApp(run, app, plan.notes, options.desired);

@@ -28,7 +28,7 @@ export function selectApps(run: Run, named: readonly string[] | undefined): stri
   });
 }
 
-export function requireAppsDir({ host, installed }: Run): void {
+export function requireAppsDir({ host, installed }: Pick<Run, "host" | "installed">): void {
   const file = host.config.appsDir;
   if (installed.length > 0 || existsSync(file)) return;
   refuse("no_apps_dir", "the apps directory does not exist; name it with --apps-dir", { file });

@@ -1,5 +1,7 @@
 import { armor, Decrypter, Encrypter, identityToRecipient } from "age-encryption";
 import { decodeText } from "../formats/text.js";
+import type { Value } from "../panel/model.js";
+import { isFileContent } from "../panel/values.js";
 import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
 import { readFile } from "../system/files.js";
@@ -16,6 +18,11 @@ export async function encrypt(plain: Uint8Array | string, recipients: readonly s
     }
   }
   return armor.encode(await encrypter.encrypt(plain));
+}
+
+/** A value in the form that keeps it out of the clear. */
+export async function sealValue(value: Value, recipients: readonly string[]): Promise<{ age: string }> {
+  return { age: await encrypt(isFileContent(value) ? value.bytes : String(value), recipients) };
 }
 
 export async function decrypt(ciphertext: Uint8Array, keyFile: string | undefined): Promise<Uint8Array> {

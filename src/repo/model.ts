@@ -85,8 +85,9 @@ export interface Desired {
 export interface Declared {
   /** Undefined for a `secret` or `age` reference that was left unresolved on request. */
   readonly input: Input | Secret<Input> | undefined;
-  readonly file: string;
-  readonly line: number;
+  /** Missing for a value that is not in the repo yet. */
+  readonly file?: string;
+  readonly line?: number;
   /** The value in `apps/` that this host's override hides. */
   readonly hides?: { readonly text: string; readonly file: string; readonly line: number } | undefined;
 }

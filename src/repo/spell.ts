@@ -16,7 +16,7 @@ export type Room = "json" | "flow" | "line" | "block";
 /** Spells a value in the manner of the one that it replaces. */
 export function spell(value: Writable, room: Room, old?: YamlNode): Spelling {
   if (room === "block" && typeof value === "string" && fitsBlock(value)) return block(value, "  ");
-  if (room === "block" && typeof value === "object" && isReference(value) && fitsBlock(value.target)) {
+  if (room === "block" && isReference(value) && fitsBlock(value.target)) {
     const { head, below } = block(value.target, "    ");
     return { head: "", below: [`  ${value.from}: ${head}`, ...below] };
   }

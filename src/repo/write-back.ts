@@ -1,5 +1,6 @@
 import { encodeText, encodingOf } from "../formats/text.js";
 import type { FileContent, Option, Panel } from "../panel/model.js";
+import { isEmpty, isFileContent } from "../panel/values.js";
 import { LIMITS } from "../problems/limits.js";
 import { Problem } from "../problems/problem.js";
 import { attempt, Refusal, refuse } from "../problems/refusal.js";
@@ -36,11 +37,12 @@ export function declare(
     const given = toWritable(value);
     checkNotInClear(option, given, referenceOf(override.keys.has(id) ? override : common, id));
 
+    const isContent = !isReference(given) && isFileContent(given);
     const held = referenceOf(document, id);
     const ownFile = held?.from === "file" && !isShared(held, id, [common, override]) ? held.target : undefined;
-    if (isFile(given) || (ownFile !== undefined && option.type !== "file" && isText(given))) {
+    if (isContent || (ownFile !== undefined && option.type !== "file" && !isReference(given))) {
       const target = ownFile ?? `${document === override ? `hosts/${repo.host}/` : ""}files/${app}/${id}`;
-      contents.set(target, isFile(given) ? given.bytes : textFile(repo, target, String(given)));
+      contents.set(target, isContent ? given.bytes : textFile(repo, target, String(given)));
       if (ownFile === undefined) edits.get(document)?.push({ id, value: { from: "file", target }, comment });
     } else edits.get(document)?.push({ id, value: given, comment });
   }
@@ -71,17 +73,9 @@ function toWritable(value: Declaration["value"]): Writable | FileContent {
   return "secret" in value ? { from: "secret", target: value.secret } : value;
 }
 
-function isFile(value: Writable | FileContent): value is FileContent {
-  return typeof value === "object" && "bytes" in value;
-}
-
-function isText(value: Writable): boolean {
-  return typeof value !== "object" || !isReference(value);
-}
-
 function checkNotInClear(option: Option, value: Writable | FileContent, held: Reference | undefined): void {
   const isSecret = option.secret || (held !== undefined && held.from !== "file");
-  if (isSecret && (isFile(value) || (isText(value) && String(value) !== ""))) {
+  if (isSecret && !isReference(value) && !isEmpty(value)) {
     const message = "is a secret, and is never written in the clear; use { age: … } or { secret: name }";
     refuse("secret_in_clear", message, { option: option.id });
   }

@@ -1,5 +1,5 @@
 import type { YamlMap, YamlNode, YamlScalar } from "../formats/yaml/tree.js";
-import type { Option } from "../panel/model.js";
+import type { Option, Value } from "../panel/model.js";
 import { type Problem, warning } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import type { DocumentKey } from "./document.js";
@@ -12,8 +12,8 @@ export interface Reference {
   readonly target: string;
 }
 
-export function isReference(written: Written): written is Reference {
-  return typeof written === "object" && "from" in written;
+export function isReference(value: Value | Reference): value is Reference {
+  return typeof value === "object" && "from" in value;
 }
 
 /** Refuses what YAML would read as something that its author cannot have meant. Never quotes the value. */

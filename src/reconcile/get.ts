@@ -1,0 +1,100 @@
+import type { LiveOption } from "../app/model.js";
+import { selectOptions } from "../panel/keys.js";
+import { labelText } from "../panel/label.js";
+import type { Label, Panel } from "../panel/model.js";
+import { isFileContent } from "../panel/values.js";
+import { error, type Problem, warning } from "../problems/problem.js";
+import { must } from "../problems/refusal.js";
+import { findOption, fullName } from "../repo/document.js";
+import type { Host } from "./host.js";
+import { Notes } from "./notes.js";
+import { readApp } from "./reading.js";
+import type { Shown } from "./report.js";
+import { Run, type RunOptions } from "./run.js";
+import { shownLive } from "./shown.js";
+
+export interface GetOptions extends RunOptions {
+  readonly app: string;
+  /** An option's id, or `panel[.section[.option]]`. */
+  readonly key?: string | undefined;
+  readonly mode?: "classic" | "full" | "export" | undefined;
+}
+
+export type Data = Shown | undefined | readonly Data[] | { readonly [key: string]: Data };
+
+/** Live values in the shapes of `yunohost app config get`, with no secret in them. */
+export async function get(host: Host, options: GetOptions): Promise<{ data: Data; problems: Problem[] }> {
+  const { app, key, mode = "classic" } = options;
+  host.requireInstalled(app);
+  const run = await Run.startOnHost(host, options);
+  const notes = new Notes();
+  const reading = await notes.guard(readApp(run, app, notes));
+  const { panel } = reading.app;
+  const chosen = must(selectOptions(panel, key)).flatMap(({ id }) => reading.live.get(id) ?? []);
+  const one = key === undefined ? undefined : findOption(panel, key);
+  for (const { option, live } of chosen) {
+    if (live.state !== "unreadable") continue;
+    const { code, message } = live.problem;
+    notes.add((one ? error : warning)(code, message, { ...live.problem, option: option.id }));
+  }
+
+  const text = (label: Label): string | undefined => notes.redact(labelText(label)) || undefined;
+  let data: Data;
+  if (mode === "full") data = full(panel, chosen, text);
+  else if (mode === "export") data = exported(chosen, notes);
+  else data = one && chosen[0] ? shownLive(chosen[0]) : classic(chosen, text);
+  return { data, problems: notes.told().problems };
+}
+
+type Text = (label: Label) => string | undefined;
+
+function classic(chosen: readonly LiveOption[], text: Text): Data {
+  const listed = chosen.filter(({ option }) => option.role === "setting" || option.role === "display");
+  return Object.fromEntries(
+    listed.map((read) => [fullName(read.option), { ask: text(read.option.ask), value: settingOf(read) }]),
+  );
+}
+
+/** Only what can be given back to `set`: a marker or a summary in its place would become the value. */
+function exported(chosen: readonly LiveOption[], notes: Notes): Data {
+  const entries = chosen.flatMap(({ option, live }) => {
+    if (option.role !== "setting" || live.state !== "set") return [];
+    if (!option.secret && !isFileContent(live.value)) return [[option.id, live.value] as const];
+    notes.add(
+      warning("left_out", `is left out, as it is a ${option.secret ? "secret" : "file"}`, { option: option.id }),
+    );
+    return [];
+  });
+  return Object.fromEntries(entries);
+}
+
+function full(panel: Panel, chosen: readonly LiveOption[], text: Text): Data {
+  const panels = panel.tabs.flatMap((tab) => {
+    const sections = tab.sections.flatMap(({ id, name, help }) => {
+      const own = chosen.filter(({ option }) => option.tab === tab.id && option.section === id);
+      const options = own.map((read) => described(read, text));
+      return options.length > 0 ? [{ id, name: text(name), help: text(help), options }] : [];
+    });
+    return sections.length > 0 ? [{ id: tab.id, name: text(tab.name), help: text(tab.help), sections }] : [];
+  });
+  return { version: panel.version, panels };
+}
+
+function described(read: LiveOption, text: Text): Data {
+  const { id, type, ask, help, optional, readonly, secret, visible, enabled, services, choices, pattern } = read.option;
+  const { default: fallback, example, min, max, step, limit, accept, yes, no, style } = read.option;
+  const condition = (all: readonly string[]): Data =>
+    all.length > 1 ? all.map((one) => `(${one})`).join(" && ") : all[0];
+  return {
+    ...{ id, type, ask: text(ask), help: text(help), value: settingOf(read) },
+    default: secret || fallback === undefined || isFileContent(fallback) ? undefined : fallback,
+    ...{ optional, readonly, redact: secret, visible: condition(visible), enabled: condition(enabled), services },
+    choices: choices && Object.fromEntries([...choices].map(([value, label]) => [value, text(label) ?? value])),
+    pattern: pattern && { regexp: pattern.regexp, error: text(pattern.error) },
+    ...{ example, min, max, step, limit, accept, yes, no, style },
+  };
+}
+
+function settingOf(read: LiveOption): Data {
+  return read.option.role === "setting" ? shownLive(read) : undefined;
+}

@@ -1,0 +1,117 @@
+import { lstatSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { isEmpty } from "../panel/values.js";
+import { type Problem, warning } from "../problems/problem.js";
+import { refuse } from "../problems/refusal.js";
+import { recipientsOf, sealValue } from "../repo/age.js";
+import { Git } from "../repo/git/git.js";
+import { findWorktree } from "../repo/git/worktree.js";
+import type { ChangeResult, Declaration, FileEdits } from "../repo/model.js";
+import { resolveInRepo } from "../repo/paths.js";
+import { withSchemaLines } from "../repo/schema-files.js";
+import { commentFor, STARTER_POLICY, undeclaredNotes } from "../repo/starter.js";
+import { declare } from "../repo/write-back.js";
+import { makeFolder, unlessMissing } from "../system/files.js";
+import { differences, exportable } from "./export.js";
+import type { Host } from "./host.js";
+import { Notes } from "./notes.js";
+import { type Reading, readApp } from "./reading.js";
+import { Run, type RunOptions } from "./run.js";
+import { schemaFiles } from "./schema.js";
+import { requireAppsDir } from "./selection.js";
+
+export interface InitReport extends ChangeResult {
+  readonly version: 1;
+  readonly host: string;
+  readonly apps: readonly AppInit[];
+  readonly problems: readonly Problem[];
+}
+
+export interface AppInit {
+  readonly app: string;
+  readonly status: "written" | "kept" | "failed";
+  /** How many values were written. */
+  readonly values: number;
+  readonly problems: readonly Problem[];
+}
+
+/** Adds what the desired state lacks for this server, as one commit. It changes no file that is there. */
+export async function init(host: Host, options: Omit<RunOptions, "checkout"> = {}): Promise<InitReport> {
+  const { config } = host;
+  if (config.git === undefined) await makeRepository(host);
+  let told: Pick<InitReport, "apps" | "problems"> = { apps: [], problems: [] };
+  const result = await host.source.change({
+    message: `Start from the live values of ${config.host}`,
+    commit: true,
+    push: false,
+    async edit(checkout) {
+      const run = await Run.start(host, { ...options, checkout });
+      const apps = await Promise.all(exportable(run, undefined).map((app) => initApp(run, app)));
+      told = { apps: apps.map(({ report }) => report), problems: run.report([]).problems };
+      const files = new Map([...schemaFiles(config.appsDir, []), ...apps.flatMap(({ edits }) => [...edits])]);
+      if (!exists(run, "policy.yml") && !exists(run, "policy.json"))
+        files.set("policy.yaml", Buffer.from(STARTER_POLICY));
+      return withSchemaLines(new Map([...files].filter(([file]) => !exists(run, file))));
+    },
+  });
+  return { version: 1, host: config.host, ...result, ...told };
+}
+
+async function makeRepository(host: Host): Promise<void> {
+  const dir = host.config.dir ?? refuse("no_desired_state", "name the folder to make, as in: init /srv/desired-state");
+  requireAppsDir({ host, installed: [] });
+  makeFolder(dir, 0o755);
+  if (findWorktree(realpathSync(dir))) return;
+  await new Git({ cwd: dir, timeout: 60_000 }).run("init", "--quiet", "--initial-branch=main");
+}
+
+async function initApp(run: Run, app: string): Promise<{ report: AppInit; edits: FileEdits }> {
+  const notes = new Notes();
+  const outcome = (status: AppInit["status"], values = 0): AppInit => ({
+    app,
+    status,
+    values,
+    problems: notes.told().problems,
+  });
+  try {
+    const schema = schemaFiles(run.host.config.appsDir, [app], run.repo);
+    if (run.repo.apps.has(app)) return { report: outcome("kept"), edits: schema };
+    const reading = await readApp(run, app, notes);
+    const declarations = await declarationsOf(run, reading, notes);
+    const edits = new Map(declare(run.repo, app, reading.app.panel, declarations));
+    const file = [...edits.keys()].find((path) => exists(run, path));
+    if (file !== undefined) refuse("file_exists", "is in the way; move it, and run init again", { file });
+
+    const declared = new Set(declarations.map(({ option }) => option.id));
+    const others = [...reading.live.values()].flatMap(({ option }) => (declared.has(option.id) ? [] : option));
+    const rest = Buffer.from(notes.redact(undeclaredNotes(others)));
+    const own = resolveInRepo(run.repo.dir, `apps/${app}.yaml`);
+    edits.set(own, Buffer.concat([edits.get(own) ?? new Uint8Array(), rest]));
+    return { report: outcome("written", declarations.length), edits: new Map([...schema, ...edits]) };
+  } catch (thrown) {
+    notes.addThrown(thrown);
+    return { report: outcome("failed"), edits: new Map() };
+  } finally {
+    run.progress(app, undefined);
+  }
+}
+
+async function declarationsOf(run: Run, reading: Reading, notes: Notes): Promise<Declaration[]> {
+  const { ageKey } = run.host.config.secrets;
+  const declarations: Declaration[] = [];
+  for (const { option, value } of differences(run, reading, notes, { adding: true })) {
+    const comment = ["", ...commentFor(option).map((line) => notes.redact(line))];
+    if (!option.secret) declarations.push({ option, value, comment });
+    else if (isEmpty(value)) continue;
+    else if (ageKey) declarations.push({ option, value: await sealValue(value, await recipientsOf(ageKey)), comment });
+    else {
+      const message = "is a secret and is left out; with [secrets] age_key in the host's config it is encrypted";
+      notes.add(warning("secret_left_out", message, { option: option.id }));
+    }
+  }
+  return declarations;
+}
+
+function exists({ repo }: Run, file: string): boolean {
+  return unlessMissing(() => lstatSync(join(repo.dir, file))) !== undefined;
+}

@@ -1,0 +1,60 @@
+import { generateIdentity } from "age-encryption";
+import { expect, test } from "vitest";
+import { BLOG, Server } from "../support/server.js";
+
+const MAIL = {
+  panel: `[main.s]
+    relay = { type = "boolean", ask = "Use a relay?\\nhost: evil" }
+    host = { type = "string", visible = "relay" }
+    footer = { type = "text" }
+    logo = { type = "file", bind = "__INSTALL_DIR__/logo" }
+    password = { type = "password", ask = "Password" }`,
+  settings: { relay: "0", host: "", footer: "a\nb", password: "Plum-tree-7431" },
+  files: { logo: "<svg/>" },
+};
+
+test("a new repo has every app with its questions, in one commit, and nothing to change", async () => {
+  const server = new Server({ blog: BLOG, mail: MAIL, bare: {} });
+  const { status, stdout } = await server.run("init", "fresh/state");
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/password: is a secret and is left out.*Next:.*fresh\/state/s);
+  expect(server.read("fresh/state/apps/blog.yaml")).toMatch(
+    /^# yaml-language-server.*# One of: white, dark\ntheme: white\n/s,
+  );
+  expect(server.read("fresh/state/apps/mail.yaml")).toMatch(
+    /# Use a relay\? host: evil\nrelay: false\n.*# Only when: relay\n# host:\n.*# password: \{ secret: name \}\n$/s,
+  );
+  const git = (...args) => server.git("-C", "../fresh/state", ...args);
+  expect([git("rev-list", "--count", "HEAD"), git("status", "--short")]).toEqual(["1", ""]);
+  expect(git("ls-files").split("\n")).toEqual([
+    ...["apps/blog.yaml", "apps/mail.yaml", "files/mail/logo", "policy.yaml"],
+    ...["schemas/blog.json", "schemas/mail.json", "schemas/policy.json"],
+  ]);
+  expect(stdout + git("show")).not.toContain("Plum");
+  expect(await server.json("plan", "--dir", "fresh/state")).toMatchObject({
+    exit: 0,
+    apps: [{ problems: [] }, { problems: [] }],
+    problems: [],
+  });
+});
+
+test("with an age key, secrets are encrypted", async () => {
+  const server = new Server({ mail: MAIL }, { config: '[secrets]\nage_key = "age.key"' });
+  server.write("age.key", await generateIdentity());
+  await server.run("init");
+  expect(server.read("repo/apps/mail.yaml")).toMatch(/# Password\npassword:\n {2}age: \|\n {4}-----BEGIN AGE/);
+  expect((await server.run("plan")).status).toBe(0);
+});
+
+test("nothing that is there is changed or committed", async () => {
+  const server = new Server({ blog: BLOG, mail: MAIL });
+  const mine = { "apps/blog.yml": "theme: dark", "policy.yaml": "# mine", "files/mail/logo": "mine" };
+  for (const [file, content] of Object.entries(mine)) server.write(`repo/${file}`, content);
+  expect(await server.json("init")).toMatchObject({
+    exit: 1,
+    apps: [{ status: "kept" }, { status: "failed", problems: [{ option: "password" }, { file: "files/mail/logo" }] }],
+  });
+  for (const [file, content] of Object.entries(mine)) expect(server.read(`repo/${file}`)).toBe(content);
+  expect(server.git("ls-files")).toBe("schemas/blog.json\nschemas/policy.json");
+  expect((await server.json("init")).files).toEqual([]);
+});

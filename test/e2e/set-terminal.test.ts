@@ -1,0 +1,65 @@
+import { execFileSync } from "node:child_process";
+import { generateIdentity } from "age-encryption";
+import { expect, onTestFinished, test } from "vitest";
+import { CLI, Server, until } from "../support/server.js";
+
+const BLOG = {
+  panel: `[main.s]
+    title = { type = "string", ask = "Title" }
+    rate = { type = "number", ask = "Rate", max = 100 }
+    theme = { type = "select", ask = "Theme", choices = { white = "Snow", dark = "Night" } }
+    topics = { type = "tags", ask = "Topics", choices = ["wood", "metal"] }
+    relay = { type = "boolean", ask = "Use a relay" }
+    direct = { type = "string", ask = "Direct address", visible = "!relay" }
+    password = { type = "password", ask = "Relay password", visible = "relay" }
+    about = { type = "text", ask = "About" }`,
+  settings: { title: "My blog", rate: "10", theme: "white", topics: "wood", relay: "0", about: "one" },
+};
+
+/** Runs the command in a terminal of its own tmux server. */
+function inTerminal(server, words) {
+  const env = { ...server.env, ...server.places, LANG: "C.UTF-8", EDITOR: "sed -i 1atwo" };
+  const tmux = (...args) => execFileSync("tmux", ["-u", "-S", server.path("tmux"), ...args], { env, encoding: "utf8" });
+  const line = `"${process.execPath}" "${CLI}" ${words}; echo "status $?"; read _`;
+  tmux("new-session", "-d", "-x", "100", "-y", "80", line);
+  onTestFinished(() => tmux("kill-server"));
+  const screen = () => tmux("capture-pane", "-p");
+  return {
+    screen,
+    async on(text, ...keys) {
+      await until(() => screen().includes(text), text).catch((cause) => Promise.reject(new Error(screen(), { cause })));
+      for (const key of keys) tmux("send-keys", key);
+    },
+  };
+}
+
+test("set asks option by option, and declares what was changed", async () => {
+  const server = new Server({ blog: BLOG }, { config: '[secrets]\nage_key = "age.key"' });
+  server.write("age.key", await generateIdentity());
+  server.desire("blog", "# ours\nrate: 20\n");
+  const { on, screen } = inTerminal(server, "set blog --apply");
+  await on("My blog", "Enter");
+  await on("20", "0", "Enter");
+  await on("at most 100", "BSpace", "BSpace", "5", "Enter");
+  await on("Night", "Down", "Enter");
+  await on("metal", "Down", "Space", "Enter");
+  await on("Use a relay", "y");
+  await on("Relay password", "Plum-tree-7431");
+  await on("▪".repeat(14), "Enter");
+  await on("About", "y");
+  await on("status 0");
+  expect(screen()).not.toMatch(/Plum|Direct address/);
+  expect(server.read("repo/apps/blog.yaml")).toMatch(
+    /^# ours\nrate: 25\ntheme: dark\ntopics: \[wood, metal\]\nrelay: true\npassword:\n {2}age: .*\nabout: \|-\n {2}one\n {2}two\n$/s,
+  );
+  expect(server.settings("blog")).toMatchObject({ title: "My blog", password: "Plum-tree-7431", about: "one\ntwo" });
+});
+
+test("Ctrl-C leaves the desired state as it was", async () => {
+  const server = new Server({ blog: BLOG });
+  const { on } = inTerminal(server, "set blog");
+  await on("My blog", "s", "Enter");
+  await on("Rate", "C-c");
+  await on("status 1");
+  expect(server.read("repo/apps/blog.yaml")).toBeUndefined();
+});
