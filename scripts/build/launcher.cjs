@@ -1,20 +1,22 @@
 #!/usr/bin/env node
 // The command: runs the chunks that stand beside it, through V8's code cache, each only once it is needed.
-const { readFileSync } = require("node:fs");
+const { closeSync, fstatSync, openSync, readFileSync, readSync } = require("node:fs");
 const { Script } = require("node:vm");
 
 /** Node has loaded these before any program starts, so there is nothing to put off. */
 const PRELOADED = ["node:buffer", "node:events", "node:fs", "node:path", "node:process", "node:url", "node:util"];
+const NODE = Buffer.from(`${process.version} ${process.versions.v8} ${process.arch}`);
+const WINDOW = 64 * 1024;
 const chunks = new Map();
 
-function load(name) {
+function load(name, requirer) {
   if (chunks.has(name)) return chunks.get(name).module.exports;
   const filename = `${__dirname}/chunks/${name}.js`;
   const source = readFileSync(filename);
   const script = new Script(source.toString(), { filename, cachedData: readCache(`${filename}.cache`, source) });
   const module = { exports: {} };
-  chunks.set(name, { filename, source, script, module });
-  script.runInThisContext()(module, name === "main" ? requireLazily : require, __dirname);
+  chunks.set(name, { filename, script, module });
+  script.runInThisContext()(module, requirer, __dirname);
   return module.exports;
 }
 
@@ -23,7 +25,7 @@ function requireLazily(id) {
   if (PRELOADED.includes(id)) return require(id);
   const [kind, chunk, specifier] = id.split(":");
   const get = (_target, key) => {
-    const real = kind === "chunk" ? load(chunk)[specifier] : require(id);
+    const real = kind === "chunk" ? load(chunk, require)[specifier] : require(id);
     Object.setPrototypeOf(standIn, real);
     return real[key];
   };
@@ -32,29 +34,36 @@ function requireLazily(id) {
 }
 
 /**
- * V8 checks only the length of the source, and runs damaged bytecode. So a cache holds the name of its Node, its whole
- * source, and the bytecode twice: comparing bytes costs less than loading any of Node's checksums.
+ * V8 checks only the length of the source, and runs damaged bytecode. So a cache holds the bytecode, the name of its
+ * Node, its whole source, and the bytecode again: comparing bytes costs less than loading any of Node's checksums.
  */
 function cacheParts(source, bytecode) {
-  return [Buffer.from(`${process.version} ${process.versions.v8} ${process.arch}\n`), source, bytecode, bytecode];
+  return [bytecode, NODE, source, bytecode];
 }
 
 function readCache(path, source) {
-  let cache;
+  let fd;
   try {
-    cache = readFileSync(path);
+    fd = openSync(path);
+    const bytecode = Buffer.allocUnsafeSlow((fstatSync(fd).size - NODE.length - source.length) / 2);
+    readSync(fd, bytecode);
+    // Touching new memory costs more than reading, so the rest passes through one small window.
+    const window = Buffer.allocUnsafeSlow(WINDOW);
+    for (const part of cacheParts(source, bytecode).slice(1)) {
+      for (let at = 0; at < part.length; at += WINDOW) {
+        const size = Math.min(WINDOW, part.length - at);
+        if (readSync(fd, window, 0, size) < size || window.compare(part, at, at + size, 0, size) !== 0)
+          return undefined;
+      }
+    }
+    return bytecode;
   } catch {
     return undefined;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
   }
-  const start = cache.indexOf("\n") + 1 + source.length;
-  const bytecode = cache.subarray(start, (start + cache.length) / 2);
-  let end = 0;
-  for (const part of cacheParts(source, bytecode)) {
-    if (!part.equals(cache.subarray(end, end + part.length))) return undefined;
-    end += part.length;
-  }
-  return end === cache.length && bytecode.length > 0 ? bytecode : undefined;
 }
 
 module.exports = { chunks, cacheParts };
-load("main");
+// The build defines QUICK_COMMANDS.
+load(QUICK_COMMANDS.includes(process.argv[2]) ? process.argv[2] : "main", requireLazily);

@@ -2,19 +2,25 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { GeneratedServer } from "../../bench/server.js";
+import { GeneratedServer, write } from "../../bench/server.js";
 
 /** Makes the code caches by using the command on a throw-away server. Each run adds to the caches of the one before. */
 export function warmUp(cli) {
   const root = mkdtempSync(join(tmpdir(), "panelsync-build-"));
   try {
     const server = new GeneratedServer(root, { apps: 7, options: 8, scripted: 1 });
-    server.changeEveryApp();
-    for (const command of ["apply", "plan"]) {
+    const run = (command, expected) => {
       const { status, output } = recordCache(cli, [command, ...server.flags]);
       // The command works without its caches, only more slowly.
-      if (status !== 0) console.warn(`the code cache is incomplete, as \`${command}\` failed:\n${output.join("")}`);
-    }
+      if (status !== expected) console.warn(`the code cache is incomplete: \`${command}\` failed\n${output?.join("")}`);
+    };
+    run("apply", 0);
+    server.changeEveryApp();
+    run("plan", 2);
+    run("apply", 0);
+    // This run serves all other commands, and the YAML library, which it takes an anchor to load.
+    write(join(server.repo, "policy.yaml"), "defaults: &usual\n  on_drift: revert\n");
+    run("drift", 0);
   } finally {
     rmSync(root, { recursive: true, force: true });
   }

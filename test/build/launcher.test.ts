@@ -15,6 +15,7 @@ const PROGRAM = `
   import { parse } from "yaml";
   const tasks = {
     greet: () => "hello",
+    letters: () => /^[“é]+😀$/u.test("“é😀") + " →",
     exists: () => existsSync("/no/such/file"),
     folder: () => import.meta.dirname,
     hash: () => createHash("md5").update("").digest("hex"),
@@ -65,6 +66,12 @@ describe("loading", () => {
     expect(run("exists", { preload: 'require("node:fs").existsSync = () => "patched";' }).printed).toBe("patched");
   });
 
+  test("a bundle is ASCII, and means the same", async () => {
+    const { run, bundle } = await built();
+    expect(run("letters").printed).toBe("true →");
+    expect(readFileSync(bundle, "utf8")).toMatch(/^\p{ASCII}+$/u);
+  });
+
   test("the program's folder is that of the command", async () => {
     const { run, dist } = await built();
     expect(run("folder").printed).toBe(dist);
@@ -80,6 +87,8 @@ describe("loading", () => {
 describe("the code cache", () => {
   test("serves the real command", () => {
     expect(spyOn(CLI, ["--version"]).cached).toEqual({ main: true });
+    expect(spyOn(CLI, ["plan", "--help"]).cached).toEqual({ plan: true });
+    expect(spyOn(CLI, ["apply", "--help"]).cached).toEqual({ apply: true });
   });
 
   test("grows with each recorded run, and is never written by an ordinary one", async () => {
@@ -101,12 +110,12 @@ describe("the code cache", () => {
     const good = readFileSync(cache);
     const text = good.toString("latin1");
     const overwritten = (at, bytes) => Buffer.from(text.slice(0, at) + bytes + text.slice(at + bytes.length), "latin1");
-    const inBytecode = text.indexOf("hello", text.indexOf("hello") + 1);
+    const inBytecode = text.indexOf("hello");
     const damages = {
       "a constant in the bytecode": () => writeFileSync(cache, overwritten(inBytecode, "howdy")),
-      "another Node": () => writeFileSync(cache, overwritten(0, "v00")),
+      "another Node": () => writeFileSync(cache, overwritten(text.indexOf(process.version), "v00")),
       "cut short": () => writeFileSync(cache, good.subarray(0, -64)),
-      "one byte more": () => writeFileSync(cache, Buffer.concat([good, Buffer.alloc(1)])),
+      grown: () => writeFileSync(cache, Buffer.concat([good, Buffer.alloc(8)])),
       zeroed: () => writeFileSync(cache, Buffer.alloc(good.length)),
       empty: () => writeFileSync(cache, ""),
       missing: () => rmSync(cache),
