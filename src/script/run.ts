@@ -1,12 +1,11 @@
 import { spawn } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
 import { Socket } from "node:net";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { LIMITS, mebibytes } from "../problems/limits.js";
 import { error, Problem } from "../problems/problem.js";
 import { errno, problemsOf } from "../problems/refusal.js";
 import { killGroup } from "../system/process.js";
+import { withScratchFolder } from "../system/scratch.js";
 import { inheritedEnvironment } from "./environment.js";
 import { frameReply, Pipe, requestReader } from "./pipes.js";
 
@@ -34,13 +33,8 @@ export interface ScriptRun {
 export type Ending = number | Problem;
 
 /** Runs `scripts/config` in its own process group, and serves its requests until bash exits. */
-export async function runScript(run: ScriptRun): Promise<Ending> {
-  const folder = mkdtempSync(join(resolve(tmpdir()), "panelsync-"));
-  try {
-    return await new Promise((done) => supervise(run, folder, done));
-  } finally {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  }
+export function runScript(run: ScriptRun): Promise<Ending> {
+  return withScratchFolder((folder) => new Promise((done) => supervise(run, folder, done)));
 }
 
 /** Where our bash side lies. */

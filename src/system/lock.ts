@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { errno } from "../problems/refusal.js";
 import { listFolder, removeFile } from "./files.js";
-import { processIdentity } from "./proc.js";
+import { isAlive, ownIdentity } from "./proc.js";
 import { type Patience, waitForTurn } from "./wait.js";
 
 /**
@@ -11,7 +11,7 @@ import { type Patience, waitForTurn } from "./wait.js";
  * removed by name with no risk of removing a live one's: neither step can race.
  */
 export async function withLock<T>(folder: string, work: () => Promise<T>, patience: Patience): Promise<T> {
-  const me = processIdentity(process.pid) ?? String(process.pid);
+  const me = ownIdentity();
   await waitForTurn(() => tryLock(folder, me), "another panelsync", patience);
   try {
     return await work();
@@ -43,8 +43,4 @@ function tryLock(folder: string, me: string): number | undefined {
       else if (errno(thrown) !== "ENOTEMPTY" && errno(thrown) !== "EEXIST") throw thrown;
     }
   }
-}
-
-function isAlive(identity: string): boolean {
-  return processIdentity(Number.parseInt(identity, 10)) === identity;
 }

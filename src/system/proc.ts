@@ -1,8 +1,19 @@
 import { readFileSync } from "node:fs";
-import { errno } from "../problems/refusal.js";
+import { errno, refuse } from "../problems/refusal.js";
 
-/** `pid-start-boot` for a running process: unlike its id, this is never given to another. */
-export function processIdentity(pid: number): string | undefined {
+let own: string | undefined;
+
+/** `pid-start-boot` for this process: unlike its id, this is never given to another. */
+export function ownIdentity(): string {
+  own ??= processIdentity(process.pid) ?? refuse("no_proc", "panelsync needs Linux, with /proc mounted");
+  return own;
+}
+
+export function isAlive(identity: string): boolean {
+  return processIdentity(Number.parseInt(identity, 10)) === identity;
+}
+
+function processIdentity(pid: number): string | undefined {
   const started = processStatus(pid)?.started;
   if (started === undefined) return undefined;
   return `${pid}-${started}-${readFileSync("/proc/sys/kernel/random/boot_id", "latin1").slice(0, 8)}`;
