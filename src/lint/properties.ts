@@ -47,7 +47,7 @@ function containerProblems(written: Written, level: Level): Problem[] {
 
 function* optionProblems(written: WrittenOption): Iterable<Problem> {
   const { option, table, place } = written;
-  yield* unknown(written, Object.keys(table), [...OPTION_PROPERTIES, "name", "id"], "an option");
+  yield* unknown(written, Object.keys(table), [...OPTION_PROPERTIES, "name", "id", "mode"], "an option");
   const type = textOf(table.type) ?? "";
   if (table.type !== undefined && !isOptionType(type)) {
     const hint = didYouMean(type, Object.keys(TYPES)) || `; use one of ${Object.keys(TYPES).join(", ")}`;

@@ -69,7 +69,7 @@ function optionSchema(option: Option, hasGetter: boolean): Schema {
     choices.length > 0 && `Choices: ${choices.join(", ")}`,
     option.readonly && "Read-only: it must equal the server's value.",
     option.secret && "A secret: write { secret: name } or { age: … }.",
-    option.visible.length > 0 && `Applied only when: ${option.visible.join(", and ")}`,
+    option.visible.length > 0 && !hasGetter && `Applied only when: ${option.visible.join(", and ")}`,
   ];
   return {
     description: paragraphs.filter(Boolean).join("\n\n") || undefined,

@@ -34,7 +34,7 @@ const SHAPES: Partial<Record<Option["type"], { readonly pattern: string; readonl
   path: ONE_LINE,
   password: { pattern: "^\\s*[^{}\\r\\n]{8,}\\s*$" },
   color: { pattern: "^#([0-9a-fA-F]{3,4}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})$", onlyText: true },
-  date: { pattern: "^[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])$", onlyText: true },
+  date: { pattern: "^[0-9]{4}-(?!02-3|(0[469]|11)-31)(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])$", onlyText: true },
   time: { pattern: "^([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$", onlyText: true },
   email: { pattern: "^[^\\s@]+@[^\\s@]+\\.[^\\s@]+$", onlyText: true },
   url: { pattern: "^[Hh][Tt][Tt][Pp][Ss]?://[^\\s/]\\S*$", onlyText: true },

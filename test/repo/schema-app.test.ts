@@ -43,7 +43,7 @@ const CASES = [
   ['type = "boolean"', ["true", "On", "n", "0", '"1"', "YES"], ["maybe", "2", "yesterday"]],
   ['type = "boolean", yes = "a+b", no = 2', ["A+B", "2", "false"], ["aab"]],
   ['type = "color"', ['"#AbC"', '"#11223344"'], ['"#12"', "123456"]],
-  ['type = "date"', ["2031-02-28"], ["2031-13-01", "20310228"]],
+  ['type = "date"', ["2031-02-28"], ["2031-13-01", "2031-02-30", "2031-04-31", "20310228"]],
   ['type = "time"', ["7:05", "23:59:59"], ["24:00", "705"]],
   ['type = "email"', ["a.b+c@example.org"], ["nobody"]],
   ['type = "url"', ["HTTPS://example.org/a"], ["example.org"]],
