@@ -3,8 +3,8 @@ import type { Bind } from "./model.js";
 /** The bind of a level, given its own and that of the level above. */
 export function inheritBind(own: string | undefined, above: string | undefined): string | undefined {
   if (!own) return above;
-  const outer = above === undefined ? undefined : split(above);
-  if (!own.endsWith(":") || outer === undefined) return own;
+  const outer = above !== undefined && own.endsWith(":") ? split(above) : undefined;
+  if (outer === undefined) return own;
   const parents = own.includes(">") ? "" : outer.key.slice(0, outer.key.lastIndexOf(">") + 1);
   return parents + own + outer.file;
 }
@@ -15,6 +15,7 @@ export function parseBind(text: string | undefined, id: string): Bind {
   if (text.endsWith("()")) return { kind: "function", name: text.slice(0, -2) };
   const parts = split(text);
   if (parts === undefined) return { kind: "file", file: text };
+  if (!parts.key.includes(">")) return { kind: "key", file: parts.file, path: [parts.key || id] };
   const path = parts.key.split(">");
   const key = path.pop() || id;
   return { kind: "key", file: parts.file, path: [...path.filter(Boolean), key] };

@@ -4,7 +4,7 @@ import { inheritBind, parseBind } from "./binds.js";
 import { isTable, readDocument, type Table } from "./document.js";
 import type { Option, Panel, Tab } from "./model.js";
 import { childrenOf } from "./outline.js";
-import { applyProperties, conditionOf, flagOf, labelOf, listOf, textOf } from "./properties.js";
+import { applyProperties, conditionOf, type Draft, flagOf, labelOf, listOf, textOf } from "./properties.js";
 
 export { isOptionProperty, withProperties } from "./properties.js";
 
@@ -62,12 +62,12 @@ export function sectionOptions([tabId, tab]: [string, Table], [sectionId, sectio
   const tables = childrenOf(section, "section");
   const isAction = tables.some(([, table]) => table.type === "button");
   const sectionBind = inheritBind(textOf(section.bind), textOf(tab.bind) || undefined);
-  const services = [...(listOf(section.services) ?? []), ...(listOf(tab.services) ?? [])];
+  const services = withServices(section, withServices(tab, []));
   const visible = [...conditionOf(tab.visible), ...conditionOf(section.visible)];
   const optional = flagOf(section.optional) ?? flagOf(tab.optional) ?? true;
   const readonly = flagOf(section.readonly) ?? flagOf(tab.readonly) ?? false;
   return tables.map(([id, table]) => {
-    const bare: Option = {
+    const option: Draft = {
       id,
       tab: tabId,
       section: sectionId,
@@ -79,28 +79,29 @@ export function sectionOptions([tabId, tab]: [string, Table], [sectionId, sectio
       readonly,
       secret: false,
       bind: parseBind(inheritBind(textOf(table.bind), sectionBind), id),
-      services: [...new Set([...(listOf(table.services) ?? []), ...services])],
+      services: withServices(table, services),
       visible,
       inheritedConditions: visible.length,
       enabled: [],
     };
-    return asItsTypeRequires(applyProperties(bare, table));
+    applyProperties(option, table);
+    followType(option);
+    return option;
   });
 }
 
-function asItsTypeRequires(option: Option): Option {
-  switch (option.type) {
-    case "button":
-      return { ...option, role: "button", readonly: true, bind: { kind: "null" } };
-    case "alert":
-    case "markdown":
-    case "display_text":
-      return { ...option, role: "display", readonly: true };
-    case "file":
-      return option.bind.kind === "settings" ? { ...option, bind: { kind: "null" } } : option;
-    default:
-      return option;
+function withServices(table: Table, inherited: readonly string[]): readonly string[] {
+  const own = listOf(table.services);
+  return own ? [...new Set([...own, ...inherited])] : inherited;
+}
+
+function followType(option: Draft): void {
+  const { type, bind } = option;
+  if (type === "button" || type === "alert" || type === "markdown" || type === "display_text") {
+    option.role = type === "button" ? "button" : "display";
+    option.readonly = true;
   }
+  if (type === "button" || (type === "file" && bind.kind === "settings")) option.bind = { kind: "null" };
 }
 
 function heading([id, table]: [string, Table]): Omit<Tab, "sections"> {

@@ -1,5 +1,5 @@
 import { isTable, type Table } from "./document.js";
-import type { Input, Label, Option } from "./model.js";
+import type { Label, Option, OptionType } from "./model.js";
 import { booleanOf } from "./types/boolean.js";
 import { isOptionType } from "./types.js";
 
@@ -14,43 +14,68 @@ export function isOptionProperty(name: string): boolean {
   return name === "value" || OPTION_PROPERTIES.includes(name);
 }
 
+export type Draft = { -readonly [Key in keyof Option]: Option[Key] };
+
 /** The option as a getter's output redefines it. Its role, bind and services stay, and so does its secrecy. */
 export function withProperties(option: Option, properties: ReadonlyMap<string, unknown>): Option {
-  return applyProperties(option, Object.fromEntries(properties));
+  const draft = { ...option };
+  applyProperties(draft, Object.fromEntries(properties));
+  return draft;
+}
+
+export function applyProperties(draft: Draft, table: Table): void {
+  for (const name in table) setProperty(draft, name, table[name]);
+  if (draft.type === "string" && draft.choices !== undefined) draft.type = "select";
+  if (draft.type === "password") draft.secret = true;
 }
 
 /** A property of the wrong type is read as well as it can be, or left out: real panels have them. */
-export function applyProperties(option: Option, table: Table): Option {
-  const choices = choicesOf(table.choices) ?? option.choices;
-  const named = textOf(table.type)
-    ?.toLowerCase()
-    .replace(/^bool$/, "boolean");
-  const declared = named !== undefined && isOptionType(named) ? named : option.type;
-  const type = declared === "string" && choices !== undefined ? "select" : declared;
-  const inherited = option.visible.slice(0, option.inheritedConditions);
-  return {
-    ...option,
-    type,
-    choices,
-    ask: labelOf(table.ask ?? option.ask),
-    help: labelOf(table.help ?? option.help),
-    optional: flagOf(table.optional) ?? option.optional,
-    readonly: flagOf(table.readonly) ?? option.readonly,
-    secret: option.secret || type === "password" || flagOf(table.redact) === true,
-    visible: table.visible === undefined ? option.visible : [...inherited, ...conditionOf(table.visible)],
-    enabled: table.enabled === undefined ? option.enabled : conditionOf(table.enabled),
-    default: inputOf(table.default) ?? option.default,
-    example: textOf(table.example) ?? option.example,
-    pattern: patternOf(table.pattern) ?? option.pattern,
-    min: numberOf(table.min) ?? option.min,
-    max: numberOf(table.max) ?? option.max,
-    step: numberOf(table.step) ?? option.step,
-    limit: numberOf(table.limit) ?? option.limit,
-    accept: listOf(table.accept) ?? option.accept,
-    yes: textOf(table.yes) ?? option.yes,
-    no: textOf(table.no) ?? option.no,
-    style: textOf(table.style) ?? option.style,
-  };
+function setProperty(draft: Draft, name: string, value: unknown): void {
+  switch (name) {
+    case "type":
+      draft.type = typeOf(value) ?? draft.type;
+      break;
+    case "ask":
+    case "help":
+      draft[name] = labelOf(value);
+      break;
+    case "choices":
+      draft.choices = choicesOf(value);
+      break;
+    case "default":
+      draft.default = Array.isArray(value) ? listOf(value) : textOf(value);
+      break;
+    case "min":
+    case "max":
+    case "step":
+    case "limit":
+      draft[name] = numberOf(value);
+      break;
+    case "yes":
+    case "no":
+    case "example":
+    case "style":
+      draft[name] = textOf(value);
+      break;
+    case "optional":
+    case "readonly":
+      draft[name] = flagOf(value) ?? draft[name];
+      break;
+    case "redact":
+      draft.secret ||= flagOf(value) === true;
+      break;
+    case "visible":
+      draft.visible = [...draft.visible.slice(0, draft.inheritedConditions), ...conditionOf(value)];
+      break;
+    case "enabled":
+      draft.enabled = conditionOf(value);
+      break;
+    case "pattern":
+      draft.pattern = patternOf(value);
+      break;
+    case "accept":
+      draft.accept = listOf(value);
+  }
 }
 
 /** A scalar as Python prints it, which is how YunoHost stores it. */
@@ -80,7 +105,7 @@ export function labelOf(value: unknown): Label {
 
 /** A list, or text with commas. */
 export function listOf(value: unknown): string[] | undefined {
-  if (Array.isArray(value)) return value.flatMap((item) => textOf(item) ?? []);
+  if (Array.isArray(value)) return value.map(textOf).filter((item) => item !== undefined);
   return textOf(value)
     ?.split(",")
     .flatMap((item) => item.trim() || []);
@@ -94,8 +119,10 @@ export function conditionOf(value: unknown): string[] {
   return [/^(false)?$/i.test(text) ? "false" : text];
 }
 
-function inputOf(value: unknown): Input | undefined {
-  return Array.isArray(value) ? listOf(value) : textOf(value);
+function typeOf(value: unknown): OptionType | undefined {
+  const name = textOf(value)?.toLowerCase() ?? "";
+  if (isOptionType(name)) return name;
+  return name === "bool" ? "boolean" : undefined;
 }
 
 function numberOf(value: unknown): number | undefined {
