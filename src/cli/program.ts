@@ -9,6 +9,8 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["drift", () => import("./drift.js")],
   ["export", () => import("./export.js")],
   ["validate", () => import("./validate.js")],
+  ["daemon", () => import("./daemon.js")],
+  ["sync", () => import("./sync.js")],
   ["status", () => import("./status.js")],
   ["history", () => import("./history.js")],
   ["rollback", () => import("./rollback.js")],

@@ -1,4 +1,7 @@
 import type { Command } from "commander";
+import { askDaemon } from "../daemon/socket.js";
+import { Problem } from "../problems/problem.js";
+import { problemsOf } from "../problems/refusal.js";
 import { type AppStatus, type HostStatus, status } from "../reconcile/status.js";
 import { shortRevision } from "../reconcile/wording.js";
 import { implement } from "./command.js";
@@ -6,24 +9,44 @@ import { paint, printable, printResult, problemLine } from "./output.js";
 import { statusText } from "./report-text.js";
 import { localTime } from "./time-text.js";
 
+interface FullStatus extends HostStatus {
+  readonly daemon: { readonly pid: number } | null;
+}
+
+const ANSWER_MS = 5000;
+
 export function define(command: Command): void {
   command.description("show the last result of each app, without reading it again");
   implement(command, {
     examples: [["status", "the revision attempted and applied, and each app's state"]],
-    run({ host, flags }) {
-      printResult(flags.format, status(host), lines);
+    async run({ host, flags }) {
+      printResult(flags.format, await withDaemon(status(host), host.config.stateDir), lines);
       return 0;
     },
   });
 }
 
-function lines({ attempted, applied, apps, problems }: HostStatus): string[] {
+/** Adds what only a running daemon knows: that its remote is down, or why it leaves a difference. */
+async function withDaemon(stored: HostStatus, stateDir: string): Promise<FullStatus> {
+  const answer = await askDaemon(stateDir, { command: "state" }, ANSWER_MS).catch((thrown) => problemsOf(thrown)[0]);
+  if (answer === undefined) return { ...stored, daemon: null };
+  if (answer instanceof Problem) return { ...stored, daemon: null, problems: [...stored.problems, answer] };
+  const { pid, report } = answer;
+  const apps = stored.apps.map((app) => {
+    const checked = report.apps.find((other) => other.app === app.app && other.status === "out_of_sync");
+    return checked && app.status === checked.status ? { ...app, problems: checked.problems } : app;
+  });
+  return { ...stored, daemon: { pid }, apps, problems: [...stored.problems, ...report.problems] };
+}
+
+function lines({ daemon, attempted, applied, apps, problems }: FullStatus): string[] {
   const stamp = (at: HostStatus["applied"]): string =>
     at === null
       ? "nothing yet"
       : `${shortRevision(at.revision ?? "files outside git")}  ${paint("dim", localTime(at.time))}`;
   const width = Math.max(0, ...apps.map(({ app }) => app.length));
   return [
+    `daemon     ${daemon ? `running ${paint("dim", `(process ${daemon.pid})`)}` : "not running"}`,
     `attempted  ${stamp(attempted)}`,
     `applied    ${stamp(applied)}`,
     ...(apps.length > 0 ? [""] : []),

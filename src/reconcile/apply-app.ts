@@ -22,7 +22,12 @@ export interface Applied {
 }
 
 /** Carries out a plan, and takes a lock only if there is something to write. Undefined if the run was stopped first. */
-export async function applyPlan(run: Run, first: AppPlan, options: AppPlanOptions): Promise<Applied | undefined> {
+export async function applyPlan(
+  run: Run,
+  first: AppPlan,
+  options: AppPlanOptions,
+  reportOnly = false,
+): Promise<Applied | undefined> {
   const { app } = first;
   const isStopped = (): boolean => run.options.signal?.aborted === true;
   let plan = first;
@@ -44,7 +49,7 @@ export async function applyPlan(run: Run, first: AppPlan, options: AppPlanOption
 
   try {
     if (isStopped()) return undefined;
-    if (changesHost(plan)) return await run.withStateLock(app, () => run.withHostLock(app, underLocks));
+    if (!reportOnly && changesHost(plan)) return await run.withStateLock(app, () => run.withHostLock(app, underLocks));
     const report = reportOf(plan);
     if (hasNews(run, plan, report)) await run.withStateLock(app, async () => rememberQuietly(run, plan, report));
     return { plan, report };

@@ -15,6 +15,10 @@ import { changeOf } from "./shown.js";
 export interface ApplyOptions extends PlanOptions {
   /** Picks which of an app's changes to make. Without it, all. */
   readonly choose?: ((choice: Choice) => readonly Change[]) | undefined;
+  /** Writes nothing but the state directory: no value, no copy of one, and no unfinished work. */
+  readonly reportOnly?: boolean | undefined;
+  /** Whether an app that others come after is known to have failed, though maybe not in this run. */
+  readonly isFailing?: ((app: string) => boolean) | undefined;
   /** Told of each app as soon as it is done. */
   readonly onApp?: ((outcome: Outcome) => void) | undefined;
 }
@@ -33,22 +37,15 @@ export interface Outcome {
   readonly left: readonly Change[];
   /** The host's files that the app's values were read from. */
   readonly files: readonly string[];
+  /** The desired state's files that the app's values refer to. */
+  readonly references: readonly string[];
 }
 
 /** Makes the live values the desired ones. Apps are read side by side, and written one at a time as each is ready. */
 export async function apply(host: Host, options: ApplyOptions = {}): Promise<Report> {
   const run = await Run.start(host, options);
   const selected = selectApps(run, options.apps);
-  // A policy that cannot be read may be the one that orders the apps or guards their health.
-  const mayWrite = !run.repo.problems.some(isError);
-  const pending = new Map<string, Promise<AppReport | undefined>>();
-  const start = (app: string): Promise<AppReport | undefined> => {
-    const report =
-      pending.get(app) ?? (mayWrite ? applyInTurn(run, app, options, selected, start) : planOnly(run, app, options));
-    pending.set(app, report);
-    return report;
-  };
-  const reports = await Promise.all(selected.map(start));
+  const reports = await applyApps(run, selected, options);
   const dropped = selected.filter((_, index) => reports[index] === undefined);
   if (dropped.length > 0) run.problems.push(error("interrupted", `interrupted before applying ${dropped.join(", ")}`));
   const apps = reports.filter((report) => report !== undefined);
@@ -58,6 +55,24 @@ export async function apply(host: Host, options: ApplyOptions = {}): Promise<Rep
   return run.report(apps);
 }
 
+/** The report of each app, or undefined for one that the run was stopped before. */
+export function applyApps(
+  run: Run,
+  selected: readonly string[],
+  options: ApplyOptions,
+): Promise<(AppReport | undefined)[]> {
+  // A policy that cannot be read may be the one that orders the apps or guards their health.
+  const mayWrite = !run.repo.problems.some(isError);
+  const pending = new Map<string, Promise<AppReport | undefined>>();
+  const start = (app: string): Promise<AppReport | undefined> => {
+    const report =
+      pending.get(app) ?? (mayWrite ? applyInTurn(run, app, options, selected, start) : planOnly(run, app, options));
+    pending.set(app, report);
+    return report;
+  };
+  return Promise.all(selected.map(start));
+}
+
 async function applyInTurn(
   run: Run,
   app: string,
@@ -65,15 +80,18 @@ async function applyInTurn(
   selected: readonly string[],
   start: (app: string) => Promise<AppReport | undefined>,
 ): Promise<AppReport | undefined> {
-  const earlier = run.repo.policy(app).after.filter((other) => selected.includes(other));
-  const failed = (await Promise.all(earlier.map(start))).find((report) => report && hasFailed(report.status));
+  const { after } = run.repo.policy(app);
+  const earlier = await Promise.all(after.filter((other) => selected.includes(other)).map(start));
+  const failed =
+    earlier.find((report) => report && hasFailed(report.status))?.app ??
+    after.find((other) => options.isFailing?.(other));
   const planOptions = { choose: chooser(run, options) };
   const plan = await planApp(run, app, planOptions);
   if (failed && plan.status === "out_of_sync" && plan.steps.length > 0) {
-    plan.notes.add(error("after_failed", `is not applied, as it comes after ${failed.app}, which could not be`));
+    plan.notes.add(error("after_failed", `is not applied, as it comes after ${failed}, which could not be`));
     plan.status = "failed";
   }
-  const applied = await applyPlan(run, plan, planOptions);
+  const applied = await applyPlan(run, plan, planOptions, options.reportOnly);
   run.progress(app, undefined);
   return applied && tell(options, applied.plan, applied.report);
 }
@@ -85,7 +103,12 @@ async function planOnly(run: Run, app: string, options: ApplyOptions): Promise<A
 }
 
 function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppReport {
-  onApp?.({ report, left: plan.left.map(changeOf), files: plan.reading?.app.files.paths() ?? [] });
+  onApp?.({
+    report,
+    left: plan.left.map(changeOf),
+    files: plan.reading?.app.files.paths() ?? [],
+    references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
+  });
   return report;
 }
 
@@ -106,7 +129,7 @@ function chooser(run: Run, { choose }: ApplyOptions): AppPlanOptions["choose"] {
 }
 
 /** Records the revision as attempted, and as applied if every app reached it; and puts damaged state files aside. */
-async function finishRun(run: Run, isComplete: boolean): Promise<void> {
+export async function finishRun(run: Run, isComplete: boolean): Promise<void> {
   const { store, checkout } = run;
   const { attempted, applied } = readRevisions(store);
   const isNew = (stamp: typeof applied): boolean => stamp?.revision !== checkout.revision;

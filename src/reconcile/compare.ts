@@ -59,7 +59,7 @@ export function isInSync(target: Target, memory: Memory): boolean {
   return !settled?.writeOnly && readsAs(target, target.value);
 }
 
-function desiredMoved({ option, value }: Target, { record, marks }: Memory): boolean {
+export function desiredMoved({ option, value }: Pick<Target, "option" | "value">, { record, marks }: Memory): boolean {
   const applied = entryOf(record.applied, option.id);
   return applied === undefined || !marks.matches(applied, canonical(option, value));
 }

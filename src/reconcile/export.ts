@@ -7,7 +7,7 @@ import { error, Problem, warning } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import type { ChangeResult, Declaration, FileEdits } from "../repo/model.js";
 import { declare } from "../repo/write-back.js";
-import { isInSync, isWriteOnly } from "./compare.js";
+import { desiredMoved, isInSync, isWriteOnly } from "./compare.js";
 import { type Host, notInstalled } from "./host.js";
 import { Notes } from "./notes.js";
 import { type Reading, readApp } from "./reading.js";
@@ -24,6 +24,8 @@ export interface ExportOptions extends Omit<RunOptions, "checkout"> {
   readonly all?: boolean | undefined;
   /** Without it, every option. */
   readonly options?: readonly string[] | undefined;
+  /** Leaves out an option whose desired value has changed since it was last applied. */
+  readonly driftOnly?: boolean | undefined;
   readonly where?: "holder" | "override" | undefined;
   readonly commit?: boolean | undefined;
   readonly push?: boolean | undefined;
@@ -52,6 +54,7 @@ export async function exportApps(host: Host, options: ExportOptions = {}): Promi
     message: options.message ?? `Export live values from ${host.config.host}`,
     commit: commit || push,
     push,
+    signal: options.signal,
     async edit(checkout) {
       const run = await Run.start(host, { ...options, checkout });
       const exported = await Promise.all(exportable(run, options.apps).map((app) => exportApp(run, app, options)));
@@ -86,7 +89,11 @@ async function exportApp(
     notes.add(...reading.desired.problems);
     if (!notes.hasErrors) {
       const adding = options.all === true || !run.repo.apps.has(app);
-      const differing = differences(run, reading, notes, { adding, only: options.options });
+      const memory = { record: reading.record, marks: run.marks };
+      const differing = differences(run, reading, notes, { adding, only: options.options }).filter(
+        ({ option, declared }) =>
+          !options.driftOnly || (declared !== undefined && !desiredMoved({ option, value: declared }, memory)),
+      );
       for (const { option } of differing.filter((difference) => difference.option.secret)) {
         notes.add(secretLeftOut(option.id, reading));
       }

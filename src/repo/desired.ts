@@ -42,7 +42,8 @@ export async function readValues(documents: readonly AppDocument[], dir: string,
           continue;
         }
         const input = isReference(written) ? await follow(written, key.option, dir, secrets) : written;
-        values.set(id, { input, file, line, hides: hidden.get(id) });
+        const refersTo = isReference(written) && written.from === "file" ? written.target : undefined;
+        values.set(id, { input, file, line, refersTo, hides: hidden.get(id) });
         const warning = doubt(key, text);
         if (warning) found.push(warning.at({ file, line, option: id }));
       } catch (thrown) {

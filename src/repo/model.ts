@@ -31,6 +31,8 @@ export interface ChangeRequest {
   readonly message: string;
   readonly commit: boolean;
   readonly push: boolean;
+  /** Gives up on a remote. Files that are being written to a local directory are finished and committed. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 export type FileEdits = ReadonlyMap<string, Uint8Array>;
@@ -88,6 +90,8 @@ export interface Declared {
   /** Missing for a value that is not in the repo yet. */
   readonly file?: string;
   readonly line?: number;
+  /** The file of the desired state that the value is the content of. */
+  readonly refersTo?: string | undefined;
   /** The value in `apps/` that this host's override hides. */
   readonly hides?: { readonly text: string; readonly file: string; readonly line: number } | undefined;
 }

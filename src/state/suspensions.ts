@@ -21,6 +21,10 @@ export function suspendedApps(store: Store): string[] {
   return store.list("suspended", ".json");
 }
 
+export function suspensionFile(store: Store, app: string): string {
+  return `${store.dir}/${fileOf(app)}`;
+}
+
 function fileOf(app: string): string {
   return `suspended/${app}.json`;
 }

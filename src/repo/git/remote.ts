@@ -52,19 +52,19 @@ export class RemoteSource implements Source {
     }
   }
 
-  async change({ edit, message }: ChangeRequest): Promise<ChangeResult> {
+  async change({ edit, message, signal }: ChangeRequest): Promise<ChangeResult> {
     if (this.#config.allowedSigners !== undefined && this.#config.signingKey === undefined) {
       refuse(
         "no_signing_key",
         "only signed commits are applied, and we have no key to sign with; set [git] signing_key",
       );
     }
-    for (let round = 1, tip = await this.#tip(); ; round++) {
-      const base = await this.#snapshotOf(tip);
+    for (let round = 1, tip = await this.#tip(signal); ; round++) {
+      const base = await this.#snapshotOf(tip, signal);
       const edits = resolveEdits(base.dir, await edit(checkoutOf(base)));
       const unchanged = { files: [], commit: null, pushed: false };
       if (edits.size === 0) return unchanged;
-      const made = await this.#withClone(undefined, async (clone) => {
+      const made = await this.#withClone(signal, async (clone) => {
         await clone.fetch(tip);
         const commit = await clone.commit(base.commit, edits, message, this.#host);
         if (commit === null) return undefined;
@@ -80,7 +80,7 @@ export class RemoteSource implements Source {
       const pushed = { files: [...edits.keys()], commit: made.commit, pushed: true };
       if (made.push.failure === undefined) return pushed;
       await sleep(Math.random() * Math.min(3000, 100 * 2 ** round));
-      tip = await this.#tip();
+      tip = await this.#tip(signal);
       if (tip.commit === made.commit) return pushed;
       const lostRace = tip.commit !== base.commit || /cannot lock ref|failed to lock/.test(made.push.stderr);
       if (!lostRace || round === PUSH_ROUNDS) refuse("push_failed", `git push ${describeFailure(made.push)}`);
@@ -88,7 +88,7 @@ export class RemoteSource implements Source {
   }
 
   /** Asks the remote where its branch stands, which writes nothing here. */
-  async #tip(signal?: AbortSignal): Promise<Tip> {
+  async #tip(signal: AbortSignal | undefined): Promise<Tip> {
     const { url, git } = this.#access;
     const { branch } = this.#config;
     const ref = branch === undefined ? "HEAD" : `refs/heads/${branch}`;
@@ -102,7 +102,7 @@ export class RemoteSource implements Source {
     return refuse("branch_missing", `${url} has no ${missing}; push one, or correct [git] branch`);
   }
 
-  async #snapshotOf(tip: Tip, signal?: AbortSignal): Promise<Snapshot> {
+  async #snapshotOf(tip: Tip, signal: AbortSignal | undefined): Promise<Snapshot> {
     const trust = this.#trust();
     const known = (): Snapshot | undefined => {
       const held = this.#snapshots.held();

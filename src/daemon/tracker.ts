@@ -1,0 +1,166 @@
+import type { Choice, Outcome } from "../reconcile/apply.js";
+import { type AppReport, type Change, hasFailed } from "../reconcile/report.js";
+import type { Run } from "../reconcile/run.js";
+import type { Repo } from "../repo/model.js";
+import { readRecord } from "../state/record.js";
+import { suspensionFile } from "../state/suspensions.js";
+import { desiredDigest } from "./desired-digest.js";
+import { Fights } from "./fights.js";
+import { LONGEST_BURST_MS, QUIET_MS } from "./follower.js";
+import { HostFiles } from "./host-files.js";
+import type { AppState } from "./model.js";
+import { advice, verdictOn } from "./policy.js";
+import { Alarm, backoff } from "./timers.js";
+
+const LONGEST_BACKOFF_MS = 5 * 60_000;
+const FIGHT_WINDOW_MS = 10 * 60_000;
+/** Files that are written this often in a row, and never to any effect, are looked at only twice a minute. */
+const IDLE_WAKES = 20;
+const RESTLESS_MS = 30_000;
+
+/** What one check comes to. */
+export interface Judgement {
+  /** The app as it now stands. */
+  readonly report: AppReport;
+  /** The options to adopt. */
+  readonly adoptable: readonly string[];
+}
+
+/** What the daemon knows of one app, and when the app is next due for a check. */
+export class Tracker {
+  readonly app: string;
+  readonly fights: Fights;
+  state: AppState | undefined;
+  files = new HostFiles([], 0);
+  isDue = true;
+  isBusy = false;
+  readonly #alarm: Alarm;
+  /** Whoever asked for the next check, and whoever asked for the one under way. */
+  #asking: ((report: AppReport | undefined) => void)[] = [];
+  #answering: ((report: AppReport | undefined) => void)[] = [];
+  #digest: string | undefined;
+  #references: readonly string[] = [];
+  #began = 0;
+  #isHeldBack = false;
+  #failures = 0;
+  #idleWakes = 0;
+  #lastWake = 0;
+
+  constructor(app: string, interval: number, onDue: () => void) {
+    this.app = app;
+    // A value that only a getter shows is corrected no more than once an interval.
+    this.fights = new Fights(Math.max(FIGHT_WINDOW_MS, 4 * interval));
+    this.#alarm = new Alarm(() => {
+      this.isDue = true;
+      onDue();
+    });
+  }
+
+  get isFailing(): boolean {
+    return this.state !== undefined && hasFailed(this.state.status);
+  }
+
+  /** A person wants a check that holds nothing back. Undefined if there will be none. */
+  ask(): Promise<AppReport | undefined> {
+    this.isDue = true;
+    this.#failures = 0;
+    this.fights.forget();
+    return new Promise((resolve) => this.#asking.push(resolve));
+  }
+
+  onInterval(): void {
+    if (!this.isBusy && this.#failures === 0) this.isDue = true;
+  }
+
+  onRepo(repo: Repo): void {
+    const before = this.#digest;
+    this.#digest = desiredDigest(repo, this.app, this.#references);
+    if (this.#digest === before) return;
+    this.isDue = true;
+    this.#failures = 0;
+  }
+
+  onHostFile(path: string): void {
+    // A check under way looks at the files when it ends. After a failed write, only the backoff may lead to another.
+    if (this.isBusy || (this.state?.status === "failed" && this.files.movedDuringCheck)) return;
+    if (this.files.hasMoved(path)) this.#wake();
+  }
+
+  begin(): void {
+    this.isDue = false;
+    this.isBusy = true;
+    this.#began = Date.now();
+    this.#isHeldBack = false;
+    this.#answering.push(...this.#asking.splice(0));
+    this.#alarm.clear();
+  }
+
+  choose({ changes, policy, wasRolledBack }: Choice): readonly Change[] {
+    this.#isHeldBack = wasRolledBack && this.#answering.length === 0;
+    const fought = this.fights.among(changes);
+    return this.#isHeldBack ? [] : changes.filter((change) => verdictOn(change, policy, fought) === "apply");
+  }
+
+  judge(run: Run, { report, left, files, references }: Outcome): Judgement {
+    const { appsDir, reportOnly } = run.host.config;
+    const own = [`${appsDir}/${this.app}/settings.yml`, suspensionFile(run.store, this.app)];
+    // An app that could not be read may be mended in any of the files that it had.
+    this.files = new HostFiles([...new Set([...own, ...(files.length > 0 ? files : this.files.paths)])], this.#began);
+    this.#references = references;
+    const fought = this.fights.among([...report.changes, ...left]);
+    if (report.status === "applied") this.fights.corrected(byHost(report.changes).map(({ option }) => option));
+    if (hasFailed(report.status) || left.length === 0) return { report, adoptable: [] };
+
+    const standing = { ...report, status: "out_of_sync" as const, changes: left, services: [] };
+    if (reportOnly) return { report: standing, adoptable: [] };
+    if (this.#isHeldBack) {
+      const problems = readRecord(run.store, this.app).result?.problems ?? [];
+      return { report: { ...standing, status: "rolled_back", problems }, adoptable: [] };
+    }
+    const verdicts = left.map((change) => [change, verdictOn(change, run.repo.policy(this.app), fought)] as const);
+    return {
+      report: { ...standing, problems: [...report.problems, ...verdicts.flatMap((pair) => advice(...pair))] },
+      adoptable: verdicts.flatMap(([{ option }, verdict]) => (verdict === "adopt" ? option : [])),
+    };
+  }
+
+  /** Ends a check. After a fault that may pass, returns the ms until the next try. */
+  end(report: AppReport, isFault: boolean): number | undefined {
+    if (report.status === "applied" || JSON.stringify(report.changes) !== JSON.stringify(this.state?.changes)) {
+      this.#idleWakes = 0;
+    }
+    this.state = { ...report, checkedAt: Date.now() };
+    this.isBusy = false;
+    for (const answer of this.#answering.splice(0)) answer(report);
+    this.#failures = isFault ? this.#failures + 1 : 0;
+    const delay = isFault ? backoff(this.#failures, LONGEST_BACKOFF_MS) : undefined;
+    if (delay !== undefined) this.#alarm.set(delay);
+    else if (this.files.movedDuringCheck || this.files.paths.some((path) => this.files.hasMoved(path))) this.#wake();
+    return delay;
+  }
+
+  /** Ends a check whose result is out of date already. Whoever asked gets the next one's. */
+  again(): void {
+    this.isBusy = false;
+    this.isDue = true;
+  }
+
+  /** Tells whoever waits for a check that has not begun that none is coming. */
+  turnAway(): void {
+    const waiting = [...this.#asking.splice(0), ...(this.isBusy ? [] : this.#answering.splice(0))];
+    for (const answer of waiting) answer(undefined);
+  }
+
+  #wake(): void {
+    const now = performance.now();
+    if (now - this.#lastWake > 2 * RESTLESS_MS) this.#idleWakes = 0;
+    if (now - this.#lastWake > QUIET_MS) this.#idleWakes++;
+    this.#lastWake = now;
+    if (this.#idleWakes > IDLE_WAKES) this.#alarm.afterBurst(RESTLESS_MS, RESTLESS_MS);
+    else this.#alarm.afterBurst(QUIET_MS, LONGEST_BURST_MS);
+  }
+}
+
+export function byHost(changes: readonly Change[]): Change[] {
+  return changes.filter(({ cause }) => cause === "host");
+}

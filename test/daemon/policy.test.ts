@@ -1,0 +1,239 @@
+import { rmSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import {
+  becomes,
+  blogServer,
+  checksPass,
+  editByHand,
+  events,
+  installProbe,
+  live,
+  logged,
+  notified,
+  OFTEN,
+  startDaemon,
+  stop,
+} from "../support/daemon.js";
+import { until } from "../support/server.js";
+
+const onDrift = (policy) => `defaults: { on_drift: ${policy} }\n`;
+
+describe("a change on the host", () => {
+  test("is reverted by default, and told once", async () => {
+    const server = blogServer();
+    const daemon = await startDaemon(server);
+    editByHand(server, "theme", "dark");
+    await logged(daemon, /blog: reverted: theme dark → white; reloaded blog\n/);
+    expect(await notified(server, 1)).toMatchObject([
+      { event: "drift", app: "blog", text: "alpha: blog had drifted, which was reverted\ntheme is dark, not white" },
+    ]);
+  });
+
+  test("under report is left, while a new commit still applies its own keys", async () => {
+    const server = blogServer({ policy: onDrift("report") });
+    const daemon = await startDaemon(server);
+    editByHand(server, "theme", "dark");
+    await logged(daemon, /warning: blog: has drifted: theme is dark, not white/);
+    server.desire("blog", "theme: white\nmax_rate: 20\n");
+    await becomes(server, "max_rate", "20");
+    expect(live(server, "theme")).toBe("dark");
+    expect(await server.json("sync")).toMatchObject({ exit: 2, apps: [{ changes: [{ option: "theme" }] }] });
+    editByHand(server, "theme", "white");
+    expect(await events(server, 2)).toEqual(["drift", "recovery"]);
+  });
+
+  test("is told neither at each check nor again after a restart", async () => {
+    const server = blogServer({ policy: onDrift("report"), config: OFTEN });
+    const reads = installProbe(server);
+    const daemon = await startDaemon(server);
+    editByHand(server, "theme", "dark");
+    await notified(server, 1);
+    await checksPass(reads);
+    expect((await stop(daemon)).output.match(/has drifted/g)).toHaveLength(1);
+    await startDaemon(server);
+    editByHand(server, "theme", "white");
+    expect(await events(server, 2)).toEqual(["drift", "recovery"]);
+  });
+
+  test("under adopt is committed to this host's overrides", async () => {
+    const server = blogServer({ policy: onDrift("adopt") });
+    server.commit();
+    const daemon = await startDaemon(server);
+    editByHand(server, "theme", "dark");
+    await logged(daemon, /blog: adopted at \w{7}: theme/);
+    expect(server.git("show", "--name-only", "--format=%ae")).toBe("panelsync@alpha\n\nhosts/alpha/blog.yaml");
+    expect(server.read("repo/hosts/alpha/blog.yaml")).toMatch(/^theme: dark$/m);
+    editByHand(server, "theme", "white");
+    await until(() => /^theme: white$/m.test(server.read("repo/hosts/alpha/blog.yaml")));
+    expect(server.reloads()).toEqual([]);
+  });
+
+  test("under adopt is left to a person if git changed the key too", async () => {
+    const server = blogServer({ policy: onDrift("adopt") });
+    await server.run("apply");
+    editByHand(server, "max_rate", "20");
+    server.desire("blog", "theme: dark\nmax_rate: 30\n");
+    await logged(await startDaemon(server), /max_rate: changed both in git and on this host/);
+    expect([live(server, "theme"), live(server, "max_rate")]).toEqual(["dark", "20"]);
+    expect(server.read("repo/hosts/alpha/blog.yaml")).toBeUndefined();
+  });
+
+  test("under adopt is reported if it is not a valid value", async () => {
+    const server = blogServer({ policy: onDrift("adopt") });
+    const daemon = await startDaemon(server);
+    editByHand(server, "max_rate", "5000");
+    await logged(daemon, /has drifted: max_rate is 5000/);
+    expect(server.read("repo/hosts/alpha/blog.yaml")).toBeUndefined();
+  });
+
+  test("to a secret is neither adopted nor shown", async () => {
+    const server = blogServer({ apps: [], policy: onDrift("adopt"), config: '[secrets]\ndir = "secrets"' });
+    server.install("db", {
+      panel: '[main.main.key]\ntype = "string"\nredact = true',
+      settings: { key: "hunter2-old" },
+    });
+    server.write("secrets/key", "hunter2-old");
+    server.desire("db", "key: { secret: key }\n");
+    const daemon = await startDaemon(server);
+    server.write("apps/db/settings.yml", server.read("apps/db/settings.yml").replace("-old", "-new"));
+    await notified(server, 1);
+    await logged(daemon, /has drifted: key differs/);
+    expect(daemon.output + server.read("notified") + server.read("repo/hosts/alpha/db.yaml")).not.toContain("hunter2");
+  });
+});
+
+test("with report_only nothing is changed or adopted, even on request", async () => {
+  const server = blogServer({ config: "report_only = true", policy: onDrift("adopt") });
+  const daemon = await startDaemon(server);
+  editByHand(server, "max_rate", "20");
+  server.desire("blog", "theme: dark\nmax_rate: 10\n");
+  const { exit, apps } = await server.json("sync");
+  expect([exit, apps[0].changes.map(({ cause }) => cause)]).toEqual([2, ["git", "host"]]);
+  await stop(daemon);
+  expect([live(server, "theme"), live(server, "max_rate"), server.reloads()]).toEqual(["white", "20", []]);
+  expect(server.read("repo/hosts/alpha/blog.yaml")).toBeUndefined();
+});
+
+test("a suspended app is left alone until it is resumed", async () => {
+  const server = blogServer();
+  const daemon = await startDaemon(server);
+  await server.run("suspend", "blog", "--reason", "debugging");
+  await logged(daemon, /suspended.*debugging/);
+  editByHand(server, "theme", "dark");
+  expect((await server.json("sync")).apps).toMatchObject([{ status: "suspended" }]);
+  expect(live(server, "theme")).toBe("dark");
+  await server.run("resume", "blog");
+  await becomes(server, "theme", "white");
+});
+
+describe("no loops:", () => {
+  test("what was rolled back is not tried again, even after a restart, until it changes or someone asks", async () => {
+    const server = blogServer({ config: OFTEN, onReload: "! grep -q 'max_rate: 66' www/blog/config.yml" });
+    const reads = installProbe(server);
+    const daemon = await startDaemon(server);
+    server.desire("blog", "max_rate: 66\n");
+    await logged(daemon, /rolled back/);
+    expect(server.reloads()).toHaveLength(2);
+    server.desire("blog", "# the same value\nmax_rate: 66\n");
+    await checksPass(reads);
+    await stop(daemon);
+    await startDaemon(server);
+    await checksPass(reads);
+    expect([server.reloads(), (await server.json("status")).apps[0].status]).toEqual([[], "rolled_back"]);
+
+    expect(await server.json("sync", "blog")).toMatchObject({ exit: 1, apps: [{ status: "rolled_back" }] });
+    expect(server.reloads()).toHaveLength(2);
+    server.desire("blog", "max_rate: 20\n");
+    expect(await events(server, 2)).toEqual(["rollback", "recovery"]);
+    expect(live(server, "max_rate")).toBe("20");
+  });
+
+  test("a passing fault is retried long before the next interval", async () => {
+    const server = blogServer({ apps: [] });
+    installProbe(server, `[ ! -e ${server.path("down")} ] || exit 1`);
+    server.write("down", "");
+    await startDaemon(server);
+    await notified(server, 1);
+    rmSync(server.path("down"));
+    expect(await events(server, 2)).toEqual(["failure", "recovery"]);
+  });
+
+  test("a write that keeps failing backs off, and a commit that mends it does not wait", async () => {
+    const server = blogServer({ config: OFTEN, onReload: "[ -e mended ]" });
+    const reads = installProbe(server);
+    const daemon = await startDaemon(server);
+    server.desire("blog", "max_rate: 20\n");
+    await logged(daemon, /trying again in 4 s/);
+    server.reloads();
+    await checksPass(reads, 2);
+    expect(server.reloads()).toEqual([]);
+    server.write("mended", "");
+    server.desire("blog", "max_rate: 30\n");
+    await until(() => live(server, "max_rate") === "30", "the mending commit", 2500);
+  });
+
+  test("an invalid commit is refused with its line, once, while other apps go on", async () => {
+    const server = blogServer({ apps: ["blog", "wiki"], config: OFTEN });
+    const reads = installProbe(server);
+    const daemon = await startDaemon(server);
+    server.desire("blog", "theme: dark\nmax_rate: 500\n");
+    server.desire("wiki", "theme: dark\n");
+    await becomes(server, "theme", "dark", "wiki");
+    await checksPass(reads);
+    expect(daemon.output.match(/error: blog: apps\/blog.yaml:2: max_rate/g)).toHaveLength(1);
+    expect([live(server, "theme"), await events(server, 1)]).toEqual(["white", ["failure"]]);
+  });
+
+  test("a broken policy stops every write until it is mended", async () => {
+    const server = blogServer();
+    const daemon = await startDaemon(server);
+    server.write("repo/policy.yaml", "defaults: { on_drfit: report }\n");
+    server.desire("blog", "theme: dark\n");
+    await logged(daemon, /policy.yaml:1.*on_drift/);
+    expect([(await server.json("sync")).exit, live(server, "theme")]).toEqual([1, "white"]);
+    rmSync(server.path("repo/policy.yaml"));
+    await becomes(server, "theme", "dark");
+  });
+
+  test("a value that keeps being changed back is a fight, and is left until someone asks", async () => {
+    const server = blogServer();
+    const daemon = await startDaemon(server);
+    for (const round of [1, 2, 3]) {
+      editByHand(server, "theme", "dark");
+      await until(() => daemon.output.match(/reverted/g)?.length === round);
+    }
+    editByHand(server, "theme", "dark");
+    await logged(daemon, /theme: something on this host keeps changing it/);
+    editByHand(server, "max_rate", "20");
+    await becomes(server, "max_rate", "10");
+    expect(live(server, "theme")).toBe("dark");
+    await server.run("sync");
+    expect(live(server, "theme")).toBe("white");
+  });
+
+  test("a hung getter holds up neither a commit nor a hand edit of another app", async () => {
+    const server = blogServer();
+    const reads = installProbe(server, "sleep 600");
+    const daemon = await startDaemon(server, { wait: false });
+    await until(reads);
+    server.desire("blog", "theme: dark\n");
+    await logged(daemon, /blog: applied/);
+    editByHand(server, "theme", "white");
+    await becomes(server, "theme", "dark");
+    expect((await stop(daemon)).status).toBe(0);
+  });
+});
+
+test("an app waits for those that it comes after, also when they changed a commit earlier", async () => {
+  const server = blogServer({ apps: ["blog", "wiki"], policy: "apps: { blog: { after: [probe] } }\n" });
+  const reads = installProbe(server, `while [ -e ${server.path("slow")} ]; do sleep 0.02; done`);
+  await startDaemon(server);
+  server.write("slow", "");
+  server.desire("probe", "word: calm # changed\n");
+  await until(() => reads() === 2);
+  for (const app of ["blog", "wiki"]) server.desire(app, "theme: dark\n");
+  await becomes(server, "theme", "dark", "wiki");
+  expect(live(server, "theme")).toBe("white");
+  rmSync(server.path("slow"));
+  await becomes(server, "theme", "dark");
+});

@@ -1,0 +1,115 @@
+import { chmodSync, renameSync, rmSync } from "node:fs";
+import { expect, test } from "vitest";
+import { becomes, blogServer, editByHand, events, httpConfig, logged, startDaemon, stop } from "../support/daemon.js";
+import { until } from "../support/server.js";
+import { origin, publish } from "../support/source.js";
+
+function remoteServer({ poll = "200ms", url = "origin.git", config = "", policy } = {}) {
+  const server = blogServer({ config: `${config}\n[git]\nurl = "${url}"\npoll = "${poll}"`, policy });
+  delete server.places.PANELSYNC_DIR;
+  publish(server);
+  return server;
+}
+
+function push(server, yaml, ...flags) {
+  server.desire("blog", yaml);
+  return publish(server, ...flags);
+}
+
+test("polling finds a push, and a forced one", async () => {
+  const server = remoteServer();
+  await startDaemon(server);
+  push(server, "max_rate: 20\n");
+  await becomes(server, "max_rate", "20");
+  server.git("reset", "--hard", "HEAD~");
+  push(server, "max_rate: 30\n", "--force");
+  await becomes(server, "max_rate", "30");
+});
+
+test("a webhook, SIGHUP and sync each fetch at once", async () => {
+  const { url, config } = await httpConfig('webhook_secret_file = "secret"');
+  const server = remoteServer({ poll: "1h", config });
+  server.write("secret", "hunter2");
+  const daemon = await startDaemon(server);
+  push(server, "max_rate: 20\n");
+  await fetch(`${url}/webhook`, { method: "POST", headers: { "x-gitlab-token": "hunter2" } });
+  await becomes(server, "max_rate", "20");
+  push(server, "max_rate: 30\n");
+  daemon.child.kill("SIGHUP");
+  await becomes(server, "max_rate", "30");
+  const revision = push(server, "max_rate: 40\n");
+  expect(await server.json("sync")).toMatchObject({
+    exit: 0,
+    revision,
+    apps: [{ status: "applied", changes: [{ to: 40 }] }],
+  });
+});
+
+test("with the remote down the last good revision is kept up, also after a restart, and that is told once", async () => {
+  const server = remoteServer();
+  const daemon = await startDaemon(server);
+  renameSync(server.path("origin.git"), server.path("away"));
+  await logged(daemon, /warning: cannot reach .*holding/);
+  expect((await server.run("status")).stdout).toContain("cannot reach");
+  await stop(daemon);
+  editByHand(server, "theme", "dark");
+  await startDaemon(server);
+  await becomes(server, "theme", "white");
+  renameSync(server.path("away"), server.path("origin.git"));
+  expect(await events(server, 3)).toEqual(["failure", "drift", "recovery"]);
+});
+
+test("a daemon that has never reached its remote says so, and starts work when it does", async () => {
+  const server = remoteServer();
+  rmSync(server.path("origin.git"), { recursive: true });
+  await logged(await startDaemon(server, { wait: false }), /error: cannot reach/);
+  expect(await server.json("sync")).toMatchObject({ exit: 1, problems: [{ code: "remote_down" }] });
+  push(server, "max_rate: 20\n");
+  await becomes(server, "max_rate", "20");
+});
+
+test("a fetch that hangs holds up neither a revert nor the end", async () => {
+  const server = remoteServer({ url: "localhost:origin.git" });
+  server.write(
+    "ssh",
+    `#!/bin/bash\ncd ${server.root}\n[ -e hang ] && touch hanging && exec sleep 600\neval "\${@: -1}"\n`,
+  );
+  chmodSync(server.path("ssh"), 0o755);
+  const daemon = await startDaemon(server, { env: { GIT_SSH: server.path("ssh") } });
+  server.write("hang", "");
+  await until(() => server.read("hanging") !== undefined);
+  editByHand(server, "theme", "dark");
+  await becomes(server, "theme", "white");
+  expect((await stop(daemon)).status).toBe(0);
+  expect(await events(server, 1)).toEqual(["drift"]);
+});
+
+test("adopt pushes on top of what others pushed", async () => {
+  const server = remoteServer({ poll: "1h", policy: "defaults: { on_drift: adopt }\n" });
+  const daemon = await startDaemon(server);
+  const theirs = push(server, "theme: white\nmax_rate: 20\n");
+  editByHand(server, "theme", "dark");
+  await logged(daemon, /adopted/);
+  expect(origin(server, "rev-parse", "main~")).toBe(theirs);
+  expect(origin(server, "show", "main:hosts/alpha/blog.yaml")).toMatch(/^theme: dark$/m);
+  await becomes(server, "max_rate", "20");
+});
+
+test("adopt does not hide a push to the same key that it had not seen", async () => {
+  const server = remoteServer({ poll: "1h", policy: "defaults: { on_drift: adopt }\n" });
+  const daemon = await startDaemon(server);
+  const theirs = push(server, "max_rate: 20\n");
+  editByHand(server, "max_rate", "30");
+  await logged(daemon, /changed both in git and on this host/);
+  expect(origin(server, "rev-parse", "main")).toBe(theirs);
+});
+
+test("an adoption that could not be pushed is tried again", async () => {
+  const server = remoteServer({ poll: "1h", policy: "defaults: { on_drift: adopt }\n" });
+  const daemon = await startDaemon(server);
+  renameSync(server.path("origin.git"), server.path("away"));
+  editByHand(server, "theme", "dark");
+  await logged(daemon, /blog: not adopted: cannot reach/);
+  renameSync(server.path("away"), server.path("origin.git"));
+  await logged(daemon, /blog: adopted/);
+});

@@ -1,0 +1,170 @@
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { expect, test } from "vitest";
+import {
+  becomes,
+  blogServer,
+  checksPass,
+  editByHand,
+  installProbe,
+  live,
+  logged,
+  OFTEN,
+  startDaemon,
+} from "../support/daemon.js";
+import { BLOG, until } from "../support/server.js";
+
+test("the desired state is applied at the start and at each commit, with one line for each", async () => {
+  const server = blogServer();
+  server.desire("blog", "theme: dark\n");
+  const first = server.commit();
+  const daemon = await startDaemon(server);
+  expect(daemon.output).toContain(`blog: applied at ${first.slice(0, 7)}: theme white → dark; reloaded blog\n`);
+  server.desire("blog", "theme: dark\nmax_rate: 20\n");
+  const second = server.commit();
+  await logged(daemon, /max_rate 10 → 20/);
+  expect([live(server, "max_rate"), server.reloads()]).toEqual(["20", ["blog", "blog"]]);
+  await until(async () => (await server.json("status")).applied?.revision === second);
+});
+
+test("a save by rename is seen every time, and a burst of saves is one run", async () => {
+  const server = blogServer();
+  const daemon = await startDaemon(server);
+  for (const rates of [[11], [12], [13, 14, 15, 16]]) {
+    for (const rate of rates) {
+      server.write("repo/apps/.blog.yaml.new", `max_rate: ${rate}\n`);
+      renameSync(server.path("repo/apps/.blog.yaml.new"), server.path("repo/apps/blog.yaml"));
+    }
+    await logged(daemon, `→ ${rates.at(-1)}`);
+  }
+  expect(server.reloads()).toHaveLength(3);
+});
+
+test("only the apps that changed are read again", async () => {
+  const server = blogServer();
+  const reads = installProbe(server);
+  server.commit();
+  await startDaemon(server);
+  server.desire("blog", "theme: dark\n");
+  server.commit();
+  await becomes(server, "theme", "dark");
+  editByHand(server, "theme", "white");
+  await becomes(server, "theme", "dark");
+  expect(reads()).toBe(1);
+});
+
+test("a referenced file, a new override and a new app are each seen", async () => {
+  const server = blogServer();
+  server.install("wiki", BLOG);
+  server.write("repo/theme.txt", "white");
+  server.desire("blog", "theme: { file: theme.txt }\n");
+  await startDaemon(server);
+  for (const theme of ["dark", "white"]) {
+    server.write("repo/theme.txt", theme);
+    await becomes(server, "theme", theme);
+  }
+  server.write("repo/hosts/alpha/blog.yaml", "max_rate: 30\n");
+  await becomes(server, "max_rate", "30");
+  server.desire("wiki", "theme: dark\n");
+  await becomes(server, "theme", "dark", "wiki");
+});
+
+test("a change during a run is not lost", async () => {
+  const server = blogServer({ onReload: "until [ -e go ]; do sleep 0.02; done" });
+  await startDaemon(server);
+  server.desire("blog", "max_rate: 20\n");
+  await until(() => server.read("reloads"));
+  server.desire("blog", "max_rate: 30\n");
+  server.write("go", "");
+  await becomes(server, "max_rate", "30");
+});
+
+test("with committed_only an edit waits for its commit", async () => {
+  const server = blogServer({ config: "committed_only = true" });
+  server.commit();
+  const daemon = await startDaemon(server);
+  server.desire("blog", "theme: dark\n");
+  await logged(daemon, /warning: .*not committed/);
+  expect(live(server, "theme")).toBe("white");
+  server.commit();
+  await becomes(server, "theme", "dark");
+});
+
+test("nothing is applied until a merge is over", async () => {
+  const server = blogServer();
+  const commit = server.commit();
+  const daemon = await startDaemon(server);
+  server.write("repo/.git/MERGE_HEAD", commit);
+  server.desire("blog", "theme: dark\n");
+  await logged(daemon, /middle of a merge/);
+  expect(live(server, "theme")).toBe("white");
+  rmSync(server.path("repo/.git/MERGE_HEAD"));
+  await becomes(server, "theme", "dark");
+});
+
+test("a directory that is replaced, or whose link is turned to another, is still followed", async () => {
+  const server = blogServer();
+  symlinkSync("repo", server.path("current"));
+  await startDaemon(server, { env: { PANELSYNC_DIR: server.path("current") } });
+  renameSync(server.path("repo"), server.path("old"));
+  for (const rate of ["20", "21"]) {
+    server.desire("blog", `max_rate: ${rate}\n`);
+    await becomes(server, "max_rate", rate);
+  }
+  symlinkSync("old", server.path("next"));
+  renameSync(server.path("next"), server.path("current"));
+  await becomes(server, "max_rate", "10");
+  server.write("old/apps/blog.yaml", "max_rate: 40\n");
+  await becomes(server, "max_rate", "40");
+});
+
+test("hand edits are seen without waiting for the interval: in place, by rename, and in settings.yml", async () => {
+  const server = blogServer();
+  server.install("wiki", { panel: '[main.main.lang]\ntype = "string"', settings: { lang: "en" } });
+  server.desire("wiki", "lang: en\n");
+  await startDaemon(server);
+  editByHand(server, "theme", "dark");
+  await becomes(server, "theme", "white");
+  server.write("www/blog/new", "title: x\ntheme: white\nmax_rate: 99\n");
+  renameSync(server.path("www/blog/new"), server.path("www/blog/config.yml"));
+  await becomes(server, "max_rate", "10");
+  server.write("apps/wiki/settings.yml", server.read("apps/wiki/settings.yml").replace("lang: en", "lang: fr"));
+  await until(() => server.settings("wiki").lang === "en");
+});
+
+test("an edit that keeps the file's size and modification time is seen", async () => {
+  const server = blogServer();
+  utimesSync(server.path("www/blog/config.yml"), 1000, 1000);
+  await startDaemon(server);
+  editByHand(server, "max_rate", "99");
+  utimesSync(server.path("www/blog/config.yml"), 1000, 1000);
+  await becomes(server, "max_rate", "10");
+});
+
+test("a bound file is still watched after its folder was removed and made again", async () => {
+  const server = blogServer();
+  const daemon = await startDaemon(server);
+  rmSync(server.path("www/blog"), { recursive: true });
+  await logged(daemon, /does not exist/);
+  mkdirSync(server.path("www/blog"));
+  server.write("www/blog/config.yml", BLOG.files["config.yml"]);
+  await logged(daemon, /in sync again/);
+  editByHand(server, "theme", "dark");
+  await becomes(server, "theme", "white");
+});
+
+test("checks that find nothing run getters, log nothing and write nothing", async () => {
+  const server = blogServer({ config: OFTEN });
+  const reads = installProbe(server);
+  server.commit();
+  const daemon = await startDaemon(server);
+  await checksPass(reads);
+  const written = () =>
+    ["state", "apps", "www", "repo"].flatMap((folder) =>
+      ["", ...readdirSync(server.path(folder), { recursive: true })].map(
+        (name) => statSync(server.path(folder, name)).mtimeMs,
+      ),
+    );
+  const before = [daemon.output, written()];
+  await checksPass(reads);
+  expect([daemon.output, written()]).toEqual(before);
+});
