@@ -12,7 +12,8 @@ export function inheritBind(own: string | undefined, above: string | undefined):
 export function parseBind(text: string | undefined, id: string): Bind {
   if (text === undefined || text === "settings") return { kind: "settings" };
   if (text === "null") return { kind: "null" };
-  if (text.endsWith("()")) return { kind: "function", name: text.slice(0, -2) };
+  const [, name, within] = /^([\w-]+)\((.*)\)$/.exec(text) ?? [];
+  if (name !== undefined) return { kind: "function", name, within: within || undefined };
   const parts = split(text);
   if (parts === undefined) return { kind: "file", file: text };
   if (!parts.key.includes(">")) return { kind: "key", file: parts.file, path: [parts.key || id] };

@@ -94,7 +94,8 @@ export type Bind =
   | { readonly kind: "file"; readonly file: string }
   /** `path` is each `OUTER`, then the key. */
   | { readonly kind: "key"; readonly file: string; readonly path: readonly string[] }
-  | { readonly kind: "function"; readonly name: string };
+  /** What stands between the brackets is for the script alone. */
+  | { readonly kind: "function"; readonly name: string; readonly within?: string | undefined };
 
 /** The content of a `file` option, with the name that it came under where there is one. */
 export interface FileContent {

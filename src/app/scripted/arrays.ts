@@ -21,12 +21,10 @@ export function oldText(option: Option, live: LiveValue): string {
 }
 
 /** A bind as a panel spells it, with its placeholders filled where they can be. */
-export function bindText(app: InstalledApp, { id, bind }: Option): string {
-  if (bind.kind === "settings" || bind.kind === "null") return bind.kind;
-  if (bind.kind === "function") return `${bind.name}()`;
-  const key = bind.kind === "key" ? `${bind.path.length === 1 && bind.path[0] === id ? "" : bind.path.join(">")}:` : "";
-  const filled = attempt(() => app.fill(key + bind.file));
-  return filled instanceof Problem ? key + bind.file : filled;
+export function bindText(app: InstalledApp, option: Option): string {
+  const text = spelt(option);
+  const filled = attempt(() => app.fill(text));
+  return filled instanceof Problem ? text : filled;
 }
 
 /** The option with the bind that the script gave, where that is not the panel's. */
@@ -37,4 +35,11 @@ export function rebound(app: InstalledApp, option: Option, bind: string): Option
 /** Fields in rows of `width`. */
 export function rows(fields: readonly string[], width: number): string[][] {
   return Array.from({ length: fields.length / width }, (_, row) => fields.slice(row * width, (row + 1) * width));
+}
+
+function spelt({ id, bind }: Option): string {
+  if (bind.kind === "function") return `${bind.name}(${bind.within ?? ""})`;
+  if (bind.kind === "key")
+    return `${bind.path.length === 1 && bind.path[0] === id ? "" : bind.path.join(">")}:${bind.file}`;
+  return bind.kind === "file" ? bind.file : bind.kind;
 }

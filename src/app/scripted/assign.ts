@@ -24,6 +24,7 @@ export async function assignByScript(
   const session = new Session(app, options, errand.mode === "action");
   const variables = new OptionVariables(app, assignment);
   const objections: Problem[] = [];
+  let isValidating = false;
 
   await session.run({
     ...errand,
@@ -40,6 +41,10 @@ export async function assignByScript(
         const texts = new Map(rows(fields, 2).map(([id, text]) => [id, text]));
         const settings = [...live].filter(([, { option }]) => option.role === "setting");
         return settings.flatMap(([id, held]) => (variables.current(held, texts.get(id), cwd).changed ? id : []));
+      },
+      validation: ([stage]) => {
+        isValidating = stage === "began";
+        return [];
       },
       validator: ([option = "", status = "", shellFlags = ""]) => {
         // As in a command substitution, a status matters only under `set -e`.
@@ -63,7 +68,10 @@ export async function assignByScript(
       },
     },
   });
-  return [...objections, ...returnedObjections(app, session.transcript.take("return"))];
+  objections.push(...returnedObjections(app, session.transcript.take("return")));
+  if (objections.length > 0 || !isValidating) return objections;
+  // Many overrides object by printing a warning and leaving with status 0.
+  return [error("invalid_value", "did not accept the new values, and ended its validation", { file: scriptPath(app) })];
 }
 
 function returnedObjections(app: InstalledApp, returned: string): Problem[] {

@@ -1,8 +1,10 @@
+import { writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { error, Problem } from "../../problems/problem.js";
 import { attempt, must, refuse } from "../../problems/refusal.js";
 import type { Manifest } from "../../script/manifest.js";
 import type { Reply } from "../../script/run.js";
+import { isScratch } from "../../script/scratch.js";
 import { checksum, checksumKey } from "../checksums.js";
 import { type InstalledApp, installedApps } from "../installed.js";
 import { Settings } from "../settings.js";
@@ -45,18 +47,20 @@ export function servedHelpers(app: InstalledApp, manifest: Manifest, reload: rea
       const value = must(held);
       return [typeof value === "string" ? value : `[${value.map((item) => JSON.stringify(item)).join(", ")}]`];
     },
-    key_write: ([cwd = "", file = "", key = "", after = "", text = ""]) => {
+    key_write: ([cwd = "", file = "", key = "", after = "", text = ""], folder) => {
       const path = afresh(cwd, file);
       const edited = attempt(() =>
         files.config(path).with([{ path: keyPath(after, key), value: { kind: "raw", text } }]),
       );
       if (isMissing(edited)) return edited;
-      files.put(path, must(edited).bytes);
+      if (isScratch(path, folder)) writeFileSync(path, must(edited).bytes);
+      else files.put(path, must(edited).bytes);
       app.flush();
       return [];
     },
 
-    checksum_store: ([cwd = "", file = "", updateOnly]) => {
+    checksum_store: ([cwd = "", file = "", updateOnly], folder) => {
+      if (isScratch(resolve(cwd, file), folder)) return [];
       const bytes = files.read(afresh(cwd, file));
       if (bytes === undefined) return error("file_missing", "does not exist, so it has no checksum", { file });
       if (updateOnly && app.settings.get(checksumKey(file)) === undefined) return [];
@@ -64,7 +68,8 @@ export function servedHelpers(app: InstalledApp, manifest: Manifest, reload: rea
     },
     checksum_delete: ([, file = ""]) => store(app.id, checksumKey(file), undefined),
 
-    protect: ([cwd = "", file = ""]) => {
+    protect: ([cwd = "", file = ""], folder) => {
+      if (isScratch(resolve(cwd, file), folder)) return [];
       const refused = attempt(() => files.protect(afresh(cwd, file)));
       // A file too large for the journal is still the script's to change.
       if (refused instanceof Problem && refused.code !== "limit") must(refused);

@@ -123,7 +123,7 @@ export class Session {
         return [];
       },
       stopped: ([command = ""]) => {
-        if (!/^exit\b|_ps_|\n/.test(command)) this.#lastCommand = command;
+        if (!/^(?:exit|return)\b|_ps_|\n/.test(command)) this.#lastCommand = command;
         return [];
       },
     };

@@ -77,7 +77,10 @@ _ynh_app_config_validate() {
     local short_setting
     _ps_begin
     _ps_ask_about_variables compare
-    ((${#_ps_reply[@]})) || exit 0
+    if ((${#_ps_reply[@]} == 0)); then
+        _ps_ask validation ended
+        exit 0
+    fi
     for short_setting in "${_ps_ids[@]}"; do changed[$short_setting]=false; done
     for short_setting in "${_ps_reply[@]}"; do changed[$short_setting]=true; done
     # A write follows a check, or undoes another write; a validator must not stand in the way of that.
@@ -127,7 +130,9 @@ _ps_begin() {
 _ps_validate() {
     # An override of a `get` function has had its say in the live values already, and must not have it twice.
     _ps_load_options
+    _ps_ask validation began
     ynh_app_config_validate
+    _ps_ask validation ended
 }
 
 _ps_run_validators() {

@@ -24,7 +24,7 @@ ynh_print_warn() {
 ynh_print_err() { ynh_print_warn "$@"; }
 
 ynh_script_progression() {
-    while [[ ${1-} == --weight=* || ${1-} == --last || ${1-} == --time ]]; do shift; done
+    while [[ ${1-} =~ ^(--weight=.*|--last|--time|-[lt])$ ]]; do shift; done
     ynh_print_info "$@"
 }
 

@@ -41,6 +41,24 @@ describe("a check", () => {
     expect(await demo.check({ a: "x" })).toEqual([objection]);
   });
 
+  test("takes an override that leaves early for an objection, but not one that finds nothing to change", async () => {
+    const demo = new ScriptedApp({
+      options: "a = {}",
+      settings: { a: "old" },
+      script: `ynh_app_config_validate() { a=\${a,,}; _ynh_app_config_validate; ynh_print_err --message="too small"; exit 0; }`,
+    });
+    expect(await demo.check({ a: "x" })).toEqual(["did not accept the new values, and ended its validation"]);
+    expect([await demo.check({ a: "OLD" }), demo.messages]).toEqual([[], ["warning: too small"]]);
+  });
+
+  test("lets a validator edit a temporary file for real", async () => {
+    const script = `validate__a() {
+      local draft=$(mktemp)
+      echo "a = 1" > "$draft"; ynh_write_var_in_file "$draft" a "$a"; cat "$draft"; ynh_safe_rm "$draft"
+    }`;
+    expect(await new ScriptedApp({ options: "a = {}", script }).check({ a: "2" })).toEqual(["a: a = 2"]);
+  });
+
   test("reaches the validators through a script's own ynh_app_config_run", async () => {
     const demo = new ScriptedApp({
       options: "a = {}",

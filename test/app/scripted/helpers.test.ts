@@ -121,6 +121,17 @@ describe("templates", () => {
     expect(demo.settings[`checksum_${out.replaceAll("/", "_")}`]).toMatch(/^[0-9a-f]{32}$/);
   });
 
+  test("rendered into a temporary folder are neither journalled nor given a checksum", async () => {
+    const demo = await inSetter(`d=$(mktemp -d); touch "$d/f"; ynh_config_add t "$d/f"; cp "$d/f" out; rm -r "$d"`, {
+      pack: { "conf/t": "__X__" },
+    });
+    expect([demo.file("out"), demo.journalled, Object.keys(demo.settings)]).toEqual([
+      "new",
+      [],
+      ["app", "id", "install_dir"],
+    ]);
+  });
+
   test("know the older names before helpers 2.1", async () => {
     const demo = await inSetter("ynh_add_config t out", packagedWith("2", { "conf/t": "__NAME__ __FINALPATH__\n" }));
     expect(demo.file("out")).toBe(`demo ${demo.server.path("www/demo")}\n`);

@@ -67,6 +67,14 @@ test("a name() bind passes id, type and bind, and the option's own getter wins",
   expect(await demo.values()).toEqual({ a: "a string pair()", b: "own 0", c: "write_only" });
 });
 
+test("a name() bind may hold text for its functions", async () => {
+  const demo = new ScriptedApp({
+    options: `a = { bind = "each(/etc/__APP__/a,b:c)" }`,
+    script: `get__each() { echo "$3"; }`,
+  });
+  expect(await demo.values()).toEqual({ a: "each(/etc/demo/a,b:c)" });
+});
+
 test("overrides of get, get_one and show have the last word", async () => {
   const demo = new ScriptedApp({
     options: `size = { type = "number" }\nlabel = {}\nmode = {}\nmoved = {}\nplain = {}`,
