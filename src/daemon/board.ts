@@ -89,6 +89,13 @@ export class Board {
     this.#publish(tracker.state);
   }
 
+  /** Makes every app due, and mends the watches if they have missed a change. */
+  onInterval(): void {
+    const trackers = [...this.trackers.values()];
+    if (trackers.some(({ isBusy, files }) => !isBusy && files.anyHasMoved())) void this.#watcher.renew();
+    for (const tracker of trackers) tracker.onInterval();
+  }
+
   /** No check is due or under way. */
   idle({ store }: Run): void {
     for (const problem of store.problems.splice(0)) log("warning", String(problem));

@@ -1,13 +1,13 @@
 import { once, setMaxListeners } from "node:events";
 import { Problem } from "../problems/problem.js";
 import { attempt, problemsOf, Refusal, refuse } from "../problems/refusal.js";
+import { adopt } from "../reconcile/adopt.js";
 import type { Host } from "../reconcile/host.js";
 import { plan } from "../reconcile/plan.js";
 import type { Report } from "../reconcile/report.js";
 import { accessTo } from "../repo/git/access.js";
 import { Store } from "../state/store.js";
 import { withLock } from "../system/lock.js";
-import { adopt } from "./adopt.js";
 import { Alerts } from "./alerts.js";
 import { Board } from "./board.js";
 import { Dispatcher } from "./dispatcher.js";
@@ -16,7 +16,7 @@ import { log, logProblem } from "./log.js";
 import type { Daemon } from "./model.js";
 import { Narrator } from "./narrator.js";
 import { Outbox } from "./outbox.js";
-import { onSchedule, reportNotification, saveReport } from "./reports.js";
+import { onSchedule, publish } from "./reports.js";
 import { DAEMON_FOLDER, listenOnSocket } from "./socket.js";
 import { Alarm } from "./timers.js";
 
@@ -62,7 +62,7 @@ async function serve(host: Host, options: DaemonOptions): Promise<void> {
   const dispatcher: Dispatcher = new Dispatcher(host, follower, board, signal);
   const interval: Alarm = new Alarm(() => {
     interval.set(config.drift.interval);
-    for (const tracker of board.trackers.values()) tracker.onInterval();
+    board.onInterval();
     dispatcher.dispatch();
   });
   const daemon: Daemon = {
@@ -73,7 +73,7 @@ async function serve(host: Host, options: DaemonOptions): Promise<void> {
     async adopt(app) {
       const adoption = await adopt(host, app, { signal });
       if (adoption.files.length === 0 && adoption.problems[0]) throw new Refusal(adoption.problems[0]);
-      board.narrator.adoption(app, adoption);
+      board.narrator.adoption(adoption);
       await follower.fetch();
       dispatcher.dispatch();
       return adoption;
@@ -107,8 +107,6 @@ async function writeReport(host: Host, follower: Follower, outbox: Outbox, signa
       (thrown): Report => ({ version: 1, host: config.host, revision: null, apps: [], problems: problemsOf(thrown) }),
     );
   if (signal.aborted) return;
-  const file = attempt(() => saveReport(config.drift, report));
-  if (file instanceof Problem) logProblem(file);
-  else log("info", `wrote ${file}`);
-  outbox.send(reportNotification(report));
+  const failure = attempt(() => publish(config, report, outbox));
+  if (failure instanceof Problem) logProblem(failure);
 }

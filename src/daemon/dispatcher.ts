@@ -1,11 +1,11 @@
 import { error, isError, type Problem, warning } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
+import { adopt } from "../reconcile/adopt.js";
 import { applyApps, finishRun, type Outcome } from "../reconcile/apply.js";
 import type { Host } from "../reconcile/host.js";
 import type { AppReport, Report } from "../reconcile/report.js";
 import { Run } from "../reconcile/run.js";
 import { selectApps } from "../reconcile/selection.js";
-import { adopt } from "./adopt.js";
 import type { Board } from "./board.js";
 import type { Follower } from "./follower.js";
 import { log, logProblem } from "./log.js";
@@ -97,7 +97,8 @@ export class Dispatcher {
   #start(run: Run): void {
     const { trackers } = this.#board;
     // A broken policy may hold a cycle, and nothing is written under one.
-    const after = (app: string): readonly string[] => (run.repo.problems.some(isError) ? [] : run.repo.policy(app).after);
+    const after = (app: string): readonly string[] =>
+      run.repo.problems.some(isError) ? [] : run.repo.policy(app).after;
     const mustWait = (app: string): boolean => {
       const tracker = trackers.get(app);
       return tracker !== undefined && (tracker.isBusy || (tracker.isDue && after(app).some(mustWait)));
@@ -136,11 +137,11 @@ export class Dispatcher {
     await this.#record();
   }
 
-  async #adopt(context: Report, tracker: Tracker, report: AppReport, options: readonly string[]): Promise<void> {
+  async #adopt(context: Report, tracker: Tracker, report: AppReport, drifted: readonly string[]): Promise<void> {
     const leave = (problems: readonly Problem[], isFault: boolean): void =>
       this.#board.checked(context, tracker, { ...report, problems: [...report.problems, ...problems] }, isFault);
     try {
-      const adoption = await adopt(this.#host, tracker.app, { options, driftOnly: true, signal: this.#signal });
+      const adoption = await adopt(this.#host, tracker.app, { drifted, signal: this.#signal });
       // Whether or not we pushed, the remote may have moved.
       await this.#follower.fetch();
       if (adoption.files.length === 0) return leave(adoption.problems, false);

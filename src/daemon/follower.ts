@@ -54,7 +54,7 @@ export function followLocal(source: Source, dir: string, onChange: () => void): 
   const stirred = (): void => alarm.afterBurst(QUIET_MS, LONGEST_BURST_MS);
   const retry = new Alarm(onChange);
   let failures = 0;
-  const tree = new Watcher(stirred, { ignored: (path) => [".git", "node_modules"].includes(basename(path)) });
+  const tree = new Watcher(stirred, (path) => [".git", "node_modules"].includes(basename(path)));
   const head = new Watcher(stirred);
   return {
     fetch: async () => {},

@@ -21,6 +21,10 @@ export class HostFiles {
     this.movedDuringCheck = found.some(([, stats]) => isRecent(stats?.ctimeMs));
   }
 
+  anyHasMoved(): boolean {
+    return this.paths.some((path) => this.hasMoved(path));
+  }
+
   hasMoved(path: string): boolean {
     return this.#stamps.has(path) && this.#stamps.get(path) !== stampOf(statsOf(path));
   }

@@ -1,6 +1,6 @@
 import type { Problem } from "../problems/problem.js";
+import type { Adoption } from "../reconcile/adopt.js";
 import { type AppReport, hasFailed, type Report } from "../reconcile/report.js";
-import type { Adoption } from "./adopt.js";
 import type { Alerts } from "./alerts.js";
 import { log, logProblem } from "./log.js";
 import { byHost } from "./tracker.js";
@@ -29,7 +29,7 @@ export class Narrator {
     }
   }
 
-  adoption(app: string, { files, commit, changes }: Adoption): void {
+  adoption({ app, files, commit, changes }: Adoption): void {
     if (files.length > 0)
       log("info", `${app}: adopted${atRevision(commit)}: ${changes.map(describeChange).join(", ")}`);
   }
@@ -37,7 +37,7 @@ export class Narrator {
   /** Drift that was adopted with no one asking. */
   adoptedDrift(context: Report, report: AppReport, adoption: Adoption): void {
     const changes = report.changes.filter(({ option }) => adoption.changes.some((change) => change.option === option));
-    this.adoption(report.app, adoption);
+    this.adoption(adoption);
     this.#alerts.ofCorrection(context, { ...report, changes }, "adopted");
   }
 

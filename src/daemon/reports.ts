@@ -4,9 +4,11 @@ import type { HostConfig } from "../config/model.js";
 import { refuse } from "../problems/refusal.js";
 import { renderMarkdown } from "../reconcile/markdown.js";
 import type { Report } from "../reconcile/report.js";
+import { summary } from "../reconcile/wording.js";
 import { listFolder, makeFolder, removeFile, writeFile } from "../system/files.js";
-import { localTime } from "./log.js";
-import type { Notification } from "./notifiers/model.js";
+import { localTime, log } from "./log.js";
+import { DELIVERY_TIMEOUT_MS } from "./notifiers/model.js";
+import { Outbox } from "./outbox.js";
 
 const DATED = /^(drift-\d{4}-\d\d-\d\dT\d{6})\.(?:md|json)$/;
 
@@ -23,21 +25,30 @@ export function onSchedule({ drift, file }: HostConfig, work: () => Promise<void
   return refuse("invalid_config", message, { file });
 }
 
-/** Writes a dated report as Markdown and JSON, removes the oldest, and returns the Markdown file. */
-export function saveReport({ reportDir, keepReports }: HostConfig["drift"], report: Report): string {
+/** Sends a report, and writes it with the date as Markdown and JSON, in place of the oldest. */
+export function publish({ drift }: HostConfig, report: Report, outbox: Outbox): void {
+  const text = renderMarkdown(report);
+  const title = `${report.host}: drift report: ${summary(report, "drift")}`;
+  outbox.send({ event: "report", app: null, title, text, report });
+
+  const { reportDir, keepReports } = drift;
   const stem = join(reportDir, `drift-${localTime(new Date()).replaceAll(":", "")}`);
   makeFolder(reportDir, 0o700);
   writeFile(`${stem}.json`, `${JSON.stringify(report, null, 2)}\n`, { mode: 0o640 });
-  writeFile(`${stem}.md`, renderMarkdown(report), { mode: 0o640 });
+  writeFile(`${stem}.md`, text, { mode: 0o640 });
+  log("info", `wrote ${stem}.md`);
   const stems = [...new Set(listFolder(reportDir).flatMap((name) => DATED.exec(name)?.[1] ?? []))];
   for (const old of stems.slice(0, -keepReports)) {
     for (const extension of ["md", "json"]) removeFile(join(reportDir, `${old}.${extension}`));
   }
-  return `${stem}.md`;
 }
 
-export function reportNotification(report: Report): Notification {
-  const good = report.apps.filter(({ status }) => status === "in_sync").length;
-  const title = `${report.host}: drift report: ${good} of ${report.apps.length} apps in sync`;
-  return { event: "report", app: null, title, text: renderMarkdown(report), report };
+/** For a command that ends: returns once the report is sent, or cannot be. */
+export async function publishOnce(config: HostConfig, report: Report): Promise<void> {
+  const outbox = new Outbox(config.notify);
+  try {
+    publish(config, report, outbox);
+  } finally {
+    await outbox.close(2 * DELIVERY_TIMEOUT_MS);
+  }
 }

@@ -135,7 +135,7 @@ export class Tracker {
     this.#failures = isFault ? this.#failures + 1 : 0;
     const delay = isFault ? backoff(this.#failures, LONGEST_BACKOFF_MS) : undefined;
     if (delay !== undefined) this.#alarm.set(delay);
-    else if (this.files.movedDuringCheck || this.files.paths.some((path) => this.files.hasMoved(path))) this.#wake();
+    else if (this.files.movedDuringCheck || this.files.anyHasMoved()) this.#wake();
     return delay;
   }
 

@@ -1,21 +1,29 @@
-import { type ChokidarOptions, type FSWatcher, watch } from "chokidar";
+import { type FSWatcher, watch } from "chokidar";
 import { errno } from "../problems/refusal.js";
 import { log } from "./log.js";
+import { Alarm } from "./timers.js";
 
-/** Watches a set of paths, present or not. A path is also reported when its watch begins, so no change falls between. */
+/** By then a new watch has begun, which chokidar does not announce for a path that is missing. */
+const SETTLING_MS = 500;
+
+/** Watches a set of paths, present or not. A path is also reported once its watch begins, so no change falls between. */
 export class Watcher {
-  readonly #watcher: FSWatcher;
+  readonly #onChange: (path: string) => void;
+  readonly #ignored: (path: string) => boolean;
+  readonly #failures = new Set<string | undefined>();
+  readonly #unsettled = new Set<string>();
+  readonly #settling = new Alarm(() => {
+    for (const path of this.#unsettled) this.#onChange(path);
+    this.#unsettled.clear();
+  });
+  #watcher: FSWatcher;
   #paths: ReadonlySet<string> = new Set();
 
-  constructor(onChange: (path: string) => void, options: ChokidarOptions = {}) {
-    const failures = new Set<string>();
-    this.#watcher = watch([], { atomic: false, followSymlinks: false, ...options })
-      .on("all", (_event, path) => onChange(path))
-      .on("error", (thrown) => {
-        const cause = errno(thrown) === "ENOSPC" ? "fs.inotify.max_user_watches is used up" : `${errno(thrown)}`;
-        if (!failures.has(cause)) log("warning", `cannot watch every file (${cause}); some wait for the next check`);
-        failures.add(cause);
-      });
+  /** What lies below a path is watched too, unless it is `ignored`. Without that, nothing below one is. */
+  constructor(onChange: (path: string) => void, ignored?: (path: string) => boolean) {
+    this.#onChange = onChange;
+    this.#ignored = (path) => !this.#paths.has(path) && (ignored?.(path) ?? true);
+    this.#watcher = this.#start();
   }
 
   set(paths: Iterable<string>): void {
@@ -23,10 +31,37 @@ export class Watcher {
     this.#paths = now;
     if (this.#watcher.closed) return;
     for (const path of before) if (!now.has(path)) this.#watcher.unwatch(path);
-    for (const path of now) if (!before.has(path)) this.#watcher.add(path);
+    for (const path of [...now].filter((path) => !before.has(path))) {
+      this.#watcher.add(path);
+      this.#unsettled.add(path);
+      this.#settling.set(SETTLING_MS);
+    }
+  }
+
+  /** Begins every watch anew. One stays with its folder when a folder further up is replaced, and falls silent. */
+  async renew(): Promise<void> {
+    const old = this.#watcher;
+    if (old.closed) return;
+    await old.close();
+    const paths = this.#paths;
+    this.#paths = new Set();
+    this.#watcher = this.#start();
+    this.set(paths);
   }
 
   close(): Promise<void> {
+    this.#settling.clear();
     return this.#watcher.close();
+  }
+
+  #start(): FSWatcher {
+    return watch([], { atomic: false, followSymlinks: false, persistent: false, ignored: this.#ignored })
+      .on("all", (_event, path) => this.#onChange(path))
+      .on("error", (thrown) => {
+        const code = errno(thrown);
+        const cause = code === "ENOSPC" ? "fs.inotify.max_user_watches is used up" : code;
+        if (!this.#failures.has(code)) log("warning", `cannot watch every file (${cause}); some wait for the interval`);
+        this.#failures.add(code);
+      });
   }
 }

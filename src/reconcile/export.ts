@@ -22,11 +22,6 @@ export interface ExportOptions extends Omit<RunOptions, "checkout"> {
   readonly apps?: readonly string[] | undefined;
   /** Whether to add options that an app's file does not have yet. */
   readonly all?: boolean | undefined;
-  /** Without it, every option. */
-  readonly options?: readonly string[] | undefined;
-  /** Leaves out an option whose desired value has changed since it was last applied. */
-  readonly driftOnly?: boolean | undefined;
-  readonly where?: "holder" | "override" | undefined;
   readonly commit?: boolean | undefined;
   readonly push?: boolean | undefined;
   readonly message?: string | undefined;
@@ -76,28 +71,36 @@ export function exportable(run: Run, named: readonly string[] | undefined): stri
   });
 }
 
-async function exportApp(
+interface AppExportOptions {
+  readonly all?: boolean | undefined;
+  /** Only these options, and only while their desired values are the last applied ones. */
+  readonly drifted?: readonly string[] | undefined;
+  readonly where?: "holder" | "override";
+}
+
+export async function exportApp(
   run: Run,
   app: string,
-  options: ExportOptions,
-): Promise<{ report: AppExport; edits: FileEdits }> {
+  options: AppExportOptions,
+): Promise<{ report: AppExport; edits: FileEdits; declared: readonly Difference[] }> {
   const notes = new Notes();
   let changes: AppExport["changes"] = [];
   let edits: FileEdits = new Map();
+  let plain: readonly Difference[] = [];
   try {
     const reading = await readApp(run, app, notes);
     notes.add(...reading.desired.problems);
     if (!notes.hasErrors) {
       const adding = options.all === true || !run.repo.apps.has(app);
       const memory = { record: reading.record, marks: run.marks };
-      const differing = differences(run, reading, notes, { adding, only: options.options }).filter(
+      const differing = differences(run, reading, notes, { adding, only: options.drifted }).filter(
         ({ option, declared }) =>
-          !options.driftOnly || (declared !== undefined && !desiredMoved({ option, value: declared }, memory)),
+          !options.drifted || (declared !== undefined && !desiredMoved({ option, value: declared }, memory)),
       );
       for (const { option } of differing.filter((difference) => difference.option.secret)) {
         notes.add(secretLeftOut(option.id, reading));
       }
-      const plain = differing.filter(({ option }) => !option.secret);
+      plain = differing.filter(({ option }) => !option.secret);
       if (plain.length > 0) edits = declare(run.repo, app, reading.app.panel, plain, options.where);
       changes = plain.map(({ option, value, declared }) => ({
         option: option.id,
@@ -109,7 +112,7 @@ async function exportApp(
     notes.addThrown(thrown);
   }
   run.progress(app, undefined);
-  return { report: { app, changes, problems: notes.told().problems }, edits };
+  return { report: { app, changes, problems: notes.told().problems }, edits, declared: plain };
 }
 
 export interface Difference extends Declaration {

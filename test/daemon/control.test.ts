@@ -71,7 +71,7 @@ test("under systemd, readiness is told once sync works, and lines carry their le
   const told = `echo "$NOTIFY_SOCKET $* $(ls ${server.path("state/daemon/socket")})" > ${server.path("told")}`;
   server.write("bin/systemd-notify", `#!/bin/sh\n${told}\n`);
   chmodSync(server.path("bin/systemd-notify"), 0o755);
-  installProbe(server, `echo "[$NOTIFY_SOCKET]" > ${server.path("inherited")}`);
+  installProbe(server, `echo "[\${NOTIFY_SOCKET:-}]" > ${server.path("inherited")}`);
   server.desire("blog", "theme: pink\n");
   const env = {
     PATH: `${server.path("bin")}:${process.env.PATH}`,
@@ -110,7 +110,15 @@ test("a schedule writes dated reports, keeps the newest and sends each", async (
   );
   expect(JSON.parse(server.read(`reports/${names[0]}`)).apps).toMatchObject([{ status: "out_of_sync" }]);
   expect(server.read(`reports/${names[1]}`)).toContain("theme");
-  expect(sent.title).toBe("alpha: drift report: 0 of 1 apps in sync");
+  expect(sent.title).toBe("alpha: drift report: 1 difference in 1 app.");
+});
+
+test("drift --save writes and sends the same report with no daemon", async () => {
+  const server = blogServer();
+  server.desire("blog", "theme: dark\n");
+  expect((await server.run("drift", "--save")).status).toBe(2);
+  expect(readdirSync(server.path("state/reports"))).toHaveLength(2);
+  expect(JSON.parse(server.read("notified"))).toMatchObject({ event: "report", text: expect.stringContaining("dark") });
 });
 
 test.each(["99 7 * * *", "0 7 31 2 *"])("the schedule %s stops the start", async (schedule) => {

@@ -152,6 +152,21 @@ test("a bound file is still watched after its folder was removed and made again"
   await becomes(server, "theme", "white");
 });
 
+test("a watch that a folder replaced further up has silenced is mended at the next interval", async () => {
+  const server = blogServer({ config: '[drift]\ninterval = "3s"' });
+  const reads = installProbe(server);
+  const daemon = await startDaemon(server);
+  await checksPass(reads, 1);
+  renameSync(server.path("www"), server.path("old"));
+  server.write("www/blog/config.yml", "title: x\ntheme: dark\nmax_rate: 10\n");
+  await logged(daemon, /reverted/);
+  await checksPass(reads, 1);
+  const intervals = reads();
+  editByHand(server, "max_rate", "20");
+  await becomes(server, "max_rate", "10");
+  expect(reads()).toBe(intervals);
+});
+
 test("checks that find nothing run getters, log nothing and write nothing", async () => {
   const server = blogServer({ config: OFTEN });
   const reads = installProbe(server);

@@ -1,9 +1,12 @@
+import { onTestFinished } from "vitest";
 import { freePort } from "./http.js";
 import { BLOG, Server, until } from "./server.js";
 
 /** Starts the daemon, and returns once it has checked every app. */
 export async function startDaemon(server, { wait = true, ...options } = {}) {
   const daemon = server.start(["daemon"], options);
+  // Unlike a kill, this ends what the daemon has started too.
+  onTestFinished(() => stop(daemon));
   await logged(daemon, /following /);
   if (wait) await until(() => /checked \d+ app/.test(daemon.output), "the first check");
   return daemon;

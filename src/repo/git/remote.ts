@@ -74,7 +74,10 @@ export class RemoteSource implements Source {
             "no host would apply our commit; add the key of [git] signing_key to allowed_signers",
           );
         }
-        return { commit, push: await clone.push({ commit, branch: tip.branch }) };
+        const push = await clone.push({ commit, branch: tip.branch });
+        // What we have pushed is held at once, as the remote may be down by the next fetch.
+        if (push.failure === undefined) await this.#admit(clone, commit);
+        return { commit, push };
       });
       if (made === undefined) return unchanged;
       const pushed = { files: [...edits.keys()], commit: made.commit, pushed: true };

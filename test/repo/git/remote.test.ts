@@ -170,6 +170,11 @@ describe("changing a remote", () => {
     ]);
   });
 
+  test("what was pushed is held, without another fetch", async () => {
+    const { commit } = await remoteSource(server).change(writing({ a: "a" }));
+    expect((await remoteSource(server).open({ fetch: false })).revision).toBe(commit);
+  });
+
   test("an edit that changes nothing makes no commit", async () => {
     expect((await remoteSource(server).change(writing({ "apps/blog.yaml": "theme: dark\n" }))).commit).toBeNull();
     expect(origin(server, "rev-parse", "main")).toBe(first);
