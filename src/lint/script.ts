@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { ScriptOutline } from "../app/functions.js";
 import { didYouMean } from "../problems/nearest.js";
 import { error, type Problem, warning } from "../problems/problem.js";
+import { scriptKind } from "../script/kind.js";
 import type { Package } from "./package.js";
 
 /** Functions that the panel needs and the script lacks, and the other way round. */
@@ -12,7 +13,7 @@ export function* scriptProblems(pack: Package): Iterable<Problem> {
     if (!script) yield error("missing_script", "is missing, and a version 0.1 panel does all through it", { file });
     return;
   }
-  if (script && !script.code.includes("ynh_app_config_run")) {
+  if (script && scriptKind(script.code) === "other") {
     const message =
       'never calls ynh_app_config_run, so it would act when only asked to read; end it with: ynh_app_config_run "$1"';
     yield error("no_run", message, { file });
