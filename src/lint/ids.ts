@@ -6,7 +6,9 @@ const RESERVED = `old app changed file_hash binds types formats getter setter sh
 
 /** An id is also a bash variable, shared by the whole panel and its script. */
 export function* idProblems({ panel, options }: Package): Iterable<Problem> {
-  const reserved = panel.version === "1.0" ? RESERVED.split(/\s+/) : [];
+  // Version 0.1 names its variables by panel and section too.
+  if (panel.version === "0.1") return;
+  const reserved = RESERVED.split(/\s+/);
   const seen = new Map<string, WrittenOption>();
   for (const written of options) {
     const { option, place } = written;

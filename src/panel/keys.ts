@@ -8,12 +8,16 @@ export function selectOptions(panel: Panel, key: string | undefined): Option[] |
   if (key === undefined || key === "") return options;
   const byId = panel.options.get(key);
   if (byId) return [byId];
-  const found = options.filter((option) => `${option.tab}.${option.section}.${option.id}.`.startsWith(`${key}.`));
+  const found = options.filter((option) => `${fullName(option)}.`.startsWith(`${key}.`));
   const containers = panel.tabs.flatMap((tab) => [tab.id, ...tab.sections.map((section) => `${tab.id}.${section.id}`)]);
   if (found.length > 0 || containers.includes(key)) return found;
-  const names = options.map((option) =>
-    key.includes(".") ? `${option.tab}.${option.section}.${option.id}` : option.id,
-  );
+  const names = options.map((option) => (key.includes(".") ? fullName(option) : option.id));
   const hint = didYouMean(key, [...names, ...containers]);
   return error("unknown_option", `the panel has no option or section "${key}"${hint}`);
+}
+
+/** `panel.section.id`, which the id of an option in a version 0.1 panel may be already. */
+export function fullName({ tab, section, id }: Option): string {
+  const prefix = `${tab}.${section}.`;
+  return id.startsWith(prefix) ? id : prefix + id;
 }

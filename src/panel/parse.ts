@@ -2,6 +2,7 @@ import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
 import { inheritBind, parseBind } from "./binds.js";
 import { isTable, readDocument, type Table } from "./document.js";
+import { fullName } from "./keys.js";
 import type { Option, Panel, Tab } from "./model.js";
 import { childrenOf } from "./outline.js";
 import { applyProperties, conditionOf, type Draft, flagOf, labelOf, listOf, textOf } from "./properties.js";
@@ -21,7 +22,10 @@ export function panelFrom(root: unknown, file: string): Panel {
     tab,
     sections: childrenOf(tab[1], "tab").map((section) => ({ section, own: sectionOptions(tab, section) })),
   }));
+  const version = Number(textOf(root.version)) < 1 ? "0.1" : "1.0";
   for (const option of outline.flatMap(({ sections }) => sections.flatMap(({ own }) => own))) {
+    // In version 0.1 an id need only be unique in its section, so a later one goes by its full name.
+    if (version === "0.1" && options.has(option.id)) option.id = fullName(option);
     // Of two options with one id the first counts, unless only the second is stored.
     const first = options.get(option.id);
     if (!first || (first.role !== "setting" && option.role === "setting")) options.set(option.id, option);
@@ -36,7 +40,7 @@ export function panelFrom(root: unknown, file: string): Panel {
       optionIds: own.filter(counts).map(({ id }) => id),
     })),
   }));
-  return bounded({ version: Number(textOf(root.version)) < 1 ? "0.1" : "1.0", tabs, options }, file);
+  return bounded({ version, tabs, options }, file);
 }
 
 /** A package's panel with the options that a repo's panel adds. Tabs and sections of the same id become one. */
@@ -58,7 +62,7 @@ export function mergePanels(base: Panel | undefined, extra: Panel): Panel {
 }
 
 /** Each option of a section, with what it inherits. */
-export function sectionOptions([tabId, tab]: [string, Table], [sectionId, section]: [string, Table]): Option[] {
+export function sectionOptions([tabId, tab]: [string, Table], [sectionId, section]: [string, Table]): Draft[] {
   const tables = childrenOf(section, "section");
   const isAction = tables.some(([, table]) => table.type === "button");
   const sectionBind = inheritBind(textOf(section.bind), textOf(tab.bind) || undefined);

@@ -1,11 +1,11 @@
 import type { LiveOption } from "../app/model.js";
-import { selectOptions } from "../panel/keys.js";
+import { fullName, selectOptions } from "../panel/keys.js";
 import { labelText } from "../panel/label.js";
 import type { Label, Panel } from "../panel/model.js";
 import { isFileContent } from "../panel/values.js";
 import { error, type Problem, warning } from "../problems/problem.js";
 import { must } from "../problems/refusal.js";
-import { findOption, fullName } from "../repo/document.js";
+import { findOption } from "../repo/document.js";
 import type { Host } from "./host.js";
 import { Notes } from "./notes.js";
 import { readApp } from "./reading.js";

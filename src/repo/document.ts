@@ -1,5 +1,6 @@
 import { decodeText, type Encoding, encodingOf } from "../formats/text.js";
 import { parseYaml, type YamlEntry, type YamlMap, type YamlNode } from "../formats/yaml/tree.js";
+import { fullName } from "../panel/keys.js";
 import type { Option, Panel } from "../panel/model.js";
 import { LIMITS } from "../problems/limits.js";
 import { didYouMean } from "../problems/nearest.js";
@@ -75,10 +76,6 @@ export function parseDocument(bytes: Uint8Array, file: string, panel: Panel): Ap
 export function findOption(panel: Panel, name: string): Option | undefined {
   const option = panel.options.get(name) ?? panel.options.get(name.slice(name.lastIndexOf(".") + 1));
   return option && (option.id === name || fullName(option) === name) ? option : undefined;
-}
-
-export function fullName({ tab, section, id }: Option): string {
-  return `${tab}.${section}.${id}`;
 }
 
 /** The cause of a name that is no option, with the nearest that is. */

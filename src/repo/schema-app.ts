@@ -1,3 +1,4 @@
+import { fullName } from "../panel/keys.js";
 import { labelText } from "../panel/label.js";
 import type { Option, Panel } from "../panel/model.js";
 import { SCALAR, type Schema, valueSchemas } from "./schema-values.js";
@@ -8,9 +9,9 @@ export const DRAFT = "http://json-schema.org/draft-07/schema#";
 export function appSchema(app: string, panel: Panel, hasGetter: (option: Option) => boolean): Schema {
   const options = [...panel.options.values()].filter(({ role }) => role === "setting");
   const under = (prefix: string): [string, Schema][] =>
-    options.flatMap(({ tab, section, id }) => {
-      const name = `${tab}.${section}.${id}`;
-      return name.startsWith(prefix) ? [[name.slice(prefix.length), { $ref: pointer(id) }]] : [];
+    options.flatMap((option) => {
+      const name = fullName(option);
+      return name.startsWith(prefix) ? [[name.slice(prefix.length), { $ref: pointer(option.id) }]] : [];
     });
   const sections = (tab: Panel["tabs"][number], prefix: string): [string, Schema][] =>
     tab.sections.map(({ id, name }) => [prefix + id, group(labelText(name), under(`${tab.id}.${id}.`))]);

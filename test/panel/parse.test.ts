@@ -132,6 +132,10 @@ describe("version 0.1", () => {
     expect(panelOf('version = "0.1"\nname = "Old"\n[main.s]\nx = {}').version).toBe("0.1");
   });
 
+  test("may use an id again in another section, where it goes by its full name", () => {
+    expect(ids(panelOf('version = "0.1"\n[main.a]\non = {}\n[main.b]\non = {}'))).toEqual(["on", "main.b.on"]);
+  });
+
   test("has lists in JSON, where an option's name is its question or its id", () => {
     const options = [
       { id: "public", name: "Public?", type: "bool", default: true },

@@ -1,3 +1,4 @@
+import { fullName } from "../../panel/keys.js";
 import type { Option } from "../../panel/model.js";
 import { liveValue } from "../../panel/values.js";
 import type { DriverOptions } from "../driver.js";
@@ -40,6 +41,6 @@ export function legacyDriver(app: InstalledApp, options: DriverOptions, quietly:
   };
 }
 
-function variableOf({ tab, section, id }: Option): string {
-  return `YNH_CONFIG_${tab}_${section}_${id}`.toUpperCase().replace(/\W/g, "_");
+function variableOf(option: Option): string {
+  return `YNH_CONFIG_${fullName(option)}`.toUpperCase().replace(/\W/g, "_");
 }
