@@ -1,5 +1,6 @@
 import type { Live, LiveOption } from "../app/model.js";
 import { failedCondition, type Lookup } from "../panel/conditions.js";
+import { fullName } from "../panel/keys.js";
 import { labelText } from "../panel/label.js";
 import type { Input, Option, OptionType, Value } from "../panel/model.js";
 import { acceptValue, isEmpty, liveValue } from "../panel/values.js";
@@ -110,9 +111,9 @@ async function press(run: Run, reading: Reading, key: string, options: ActionOpt
 
 function findButton({ app, live }: Reading, key: string): Option {
   const buttons = buttonsOf(live);
-  const button = buttons.find((it) => it.id === key || keyOf(it) === key);
+  const button = buttons.find((it) => it.id === key || fullName(it) === key);
   if (button) return button;
-  const names = buttons.map((it) => (key.includes(".") ? keyOf(it) : it.id));
+  const names = buttons.map((it) => (key.includes(".") ? fullName(it) : it.id));
   const hint = didYouMean(key, names) || `; it has ${names.join(", ") || "none"}`;
   return refuse("unknown_action", `${app.id} has no action "${key}"${hint}`);
 }
@@ -167,7 +168,7 @@ function standing({ option, live }: LiveOption): Value {
 function describe(button: Option, live: Live): Action {
   return {
     id: button.id,
-    key: keyOf(button),
+    key: fullName(button),
     label: labelText(button.ask),
     conditions: conditionsOf(button),
     arguments: argumentsOf(button, live).map((read) => {
@@ -197,8 +198,4 @@ function argumentsOf({ tab, section }: Option, live: Live): LiveOption[] {
 
 function conditionsOf({ visible, enabled }: Option): string[] {
   return [...visible, ...enabled];
-}
-
-function keyOf({ tab, section, id }: Option): string {
-  return `${tab}.${section}.${id}`;
 }
