@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import { isIP } from "node:net";
 import { dirname, resolve } from "node:path";
 import { error, Problem } from "../../problems/problem.js";
 import { attempt, must, refuse } from "../../problems/refusal.js";
@@ -80,6 +81,7 @@ export function servedHelpers(app: InstalledApp, manifest: Manifest, reload: rea
       return [];
     },
 
+    ip_family: ([address = ""]) => [String(isIP(address))],
     manifest: ([path = ""]) => [manifest(path) ?? "null"],
     reload_command: ([name = ""]) => reload?.map((word) => word.replaceAll("{name}", () => name)),
     missing: ([name]) => refuse("helper_missing", `calls the helper ${name}, which only YunoHost has`),

@@ -80,6 +80,12 @@ ynh_normalize_url_path() {
     printf '/%s\n' "${_ps_path%/}"
 }
 
+ynh_validate_ip() {
+    local -A _ps_argument
+    _ps_parse 'f:family= i:ip_address=' "$@"
+    _ps_ask ip_family "${_ps_argument[ip_address]}" && [[ ${_ps_reply[0]} == "${_ps_argument[family]}" ]]
+}
+
 ynh_read_manifest() {
     local -A _ps_argument=([manifest_key]=${1-})
     if [[ $YNH_HELPERS_VERSION != 2.1 ]]; then _ps_parse 'm:manifest= k:manifest_key=' "$@"; fi

@@ -78,7 +78,8 @@ _ps_render_jinja() {
         if "$_ps_python" -I -c 'import jinja2' 2> /dev/null; then break; fi
     done
     # The dot keeps the final newlines from the substitution.
-    _ps_text=$(_ps_print_variables | "$_ps_python" -I "$_ps_library/jinja.py" "$1" && echo .) || exit
+    _ps_text=$(_ps_print_variables | "$_ps_python" -I -W ignore "$_ps_library/jinja.py" "$1" 2>&1 && echo .) \
+        || ynh_die "$_ps_text"
     _ps_text=${_ps_text%.}
 }
 

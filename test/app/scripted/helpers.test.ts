@@ -229,7 +229,7 @@ test("the small helpers answer", async () => {
     `{ ynh_read_manifest integration.helpers_version; ynh_app_upstream_version; ynh_normalize_url_path a/b/
        ynh_string_random --length=5 --filter=z; ynh_hide_warnings ynh_print_warn hidden
        ynh_exec_and_print_stderr_only_if_error sh -c 'echo out; echo quiet >&2'
-       ynh_exec_as "$(id -un)" echo me; } > got
+       ynh_validate_ip 6 ::1 && ! ynh_validate_ip --family=4 --ip_address=::1 && ynh_exec_as "$(id -un)" echo me; } > got
      ynh_script_progression --message=Working --weight=1`,
     packagedWith("2.1"),
   );
