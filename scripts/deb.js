@@ -44,7 +44,7 @@ function layOut() {
   copy("packaging/completion.bash", "usr/share/bash-completion/completions/panelsync");
   // Not in /etc/yunohost/hooks.d: there, removing an app deletes each hook whose name ends in its id, such as `sync`.
   for (const hook of HOOKS) copy("packaging/yunohost-hook", `usr/share/yunohost/hooks/${hook}/90-panelsync`);
-  for (const path of ["README.md", "docs", "examples", "desired-state"]) copy(path, `${DOCS}/${path}`);
+  for (const path of ["docs", "examples", "desired-state"]) copy(path, `${DOCS}/${path}`);
   const licences = ["LICENSE", "dist/THIRD-PARTY-LICENSES", nodeLicence].map((path) => readFileSync(path, "utf8"));
   put(`${DOCS}/copyright`, licences.join("\n"));
 }

@@ -16,12 +16,4 @@ jobs:
       - run: npm install --global --install-links "$SOURCE"
         env:
           SOURCE: ${{ vars.PANELSYNC_SOURCE }}
-      - name: Validate as any host, then as each that has overrides
-        shell: bash
-        run: |
-          shopt -s nullglob
-          status=0
-          for host in any hosts/*/; do
-            panelsync validate --dir . --host "$(basename "$host")" || status=1
-          done
-          exit "$status"
+      - run: panelsync validate --dir . --format github
