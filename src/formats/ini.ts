@@ -1,5 +1,5 @@
 import { booleanOf } from "./booleans.js";
-import { lineBreakOf, lineStart, Scanner } from "./scanner.js";
+import { lineBreakOf, Scanner } from "./scanner.js";
 import type { Entry, Literal, Outline, Syntax } from "./syntax.js";
 
 /** INI as most programs read it: no escapes, and an indented line goes on with the value above it. */
@@ -50,7 +50,8 @@ function value(scanner: Scanner, keyStart: number, php: boolean): () => Literal 
   if (first === "" && text[start] === ";") while (/[ \t]/.test(text[start - 1] ?? "")) start--;
   const lines = [first];
   let end = start + first.length;
-  const depth = keyStart - lineStart(text, keyStart);
+  let depth = 0;
+  while (text[keyStart - depth - 1] === " " || text[keyStart - depth - 1] === "\t") depth++;
   while (!php) {
     const from = scanner.at;
     const more = scanner.take(CONTINUATION);
@@ -101,8 +102,10 @@ function quotedAt(text: string, start: number, end: number, php: boolean): Liter
 }
 
 function bare(text: string, lineBreak: string, indent: string): string | undefined {
-  if (/^[ \t;]|[ \t]$|[ \t];|\r/m.test(text) || /^(["']).*\1(?:$|[ \t]*[;#])/.test(text)) return undefined;
-  return text.replace(/\n(?=(.)?)/g, (_, next?: string) => (next ? lineBreak + indent : lineBreak));
+  // Readers strip more than spaces from the ends of a line.
+  if (text.split("\n").some((line) => /^[\s\x85;]|[\s\x85]$|\s;|[^\t -\uffff]/.test(line))) return undefined;
+  if (new Scanner(text).skip(QUOTED)) return undefined;
+  return text.replace(/\n(?=([^\n])?)/g, (_, next?: string) => (next ? lineBreak + indent : lineBreak));
 }
 
 /** Some readers take quotes for text, so they are added only in a file that has them already. */
@@ -115,16 +118,18 @@ function plainQuotes(text: string, preferred: string): string | undefined {
   return mark === undefined || /[\r\n]/.test(text) ? undefined : mark + text + mark;
 }
 
-function phpBare(text: string, old: string): string {
+function phpBare(text: string, old: string): string | undefined {
   const keyword = /(?:^| )(?:true|false|yes|no|on|off|none|null)(?: |$)/i.test(text);
   const switchLike = !text.includes(" ") && (old === "" || booleanOf(old) !== undefined);
   const safe = /^[\w@%+:,./* -]*$/.test(text) && text === text.trim() && !/\b(?:E|PHP)_[A-Z]/.test(text);
   return safe && (!keyword || switchLike) ? text : phpQuotes(text, '"');
 }
 
-function phpQuotes(text: string, mark: string): string {
-  if (mark === "'" && text !== "" && !text.includes("'")) return `'${text}'`;
-  return `"${text.replace(/["\\]|\$(?=\{)/g, "\\$&")}"`;
+function phpQuotes(text: string, mark: string): string | undefined {
+  // At the end of a line, PHP takes even an escaped quote to close the string.
+  const closesEarly = /"[\r\n]/.test(text);
+  if ((mark === "'" || closesEarly) && text !== "" && !text.includes("'")) return `'${text}'`;
+  return closesEarly ? undefined : `"${text.replace(/["\\]|\$(?=\{)/g, "\\$&")}"`;
 }
 
 function takesRaw(source: string): boolean {

@@ -7,7 +7,7 @@ export const env: Syntax = { name: "env", scan: (text) => scan(text, true), take
 export const shell: Syntax = { name: "shell", scan: (text) => scan(text, false), takesRaw };
 
 const COMMENT = /#[^\r\n]*/y;
-const ENV_NAME = /(?:export[ \t]+)?([\w.-]+)(?:[ \t]+=[ \t]*|=(?:[ \t]+(?=[^\s#]))?)/y;
+const ENV_NAME = /(?:export[ \t]+)?([\w.-]+)(?:[ \t]+=(?:[ \t]+(?![ \t#]))?|=(?:[ \t]+(?=[^\s#]))?)/y;
 const SHELL_NAME = /(?:(?:export|readonly|local|declare|typeset)[ \t]+(?:-\w+[ \t]+)?)?([A-Za-z_]\w*)=/y;
 const ORDINARY = /[^ \t\r\n'"`\\$;&|<>()]+|\\(?:\r\n|[\s\S])|\$(?![({'])/y;
 const VALUE_END = /[ \t]*(?:[\r\n]|$)|[ \t]+#|;[ \t]*(?:[\r\n#]|$|export )/y;
@@ -66,7 +66,13 @@ function arrayValue(scanner: Scanner): (() => Literal) | undefined {
   const end = scanner.at;
   return () => {
     const items = bounds.map(([from, to]) => wordAt(text, from, to));
-    const list = { items, open: "(", close: ")", comma: "", quote: (item: string) => quote(item, "") };
+    const list = {
+      items,
+      open: "(",
+      close: ")",
+      comma: "",
+      quote: (item: string) => quote(item, item === "" ? "'" : ""),
+    };
     const computed = items.some((item) => item.type === "expression" || text[item.start] === "[");
     return {
       start,

@@ -1,0 +1,90 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { attempt } from "../../src/problems/refusal.js";
+import { edit } from "../formats/edit.js";
+import { awkward, SAMPLES } from "../formats/samples.js";
+import { temporaryFolder, write } from "../support/server.js";
+
+const python = (setUp, expression) => [
+  "python3",
+  "-c",
+  `import json, sys\n${setUp}\nprint(json.dumps([[d['key'], d['next']] for d in [${expression} for f in sys.argv[1:]]]))`,
+];
+const FLAT = "def flat(d): return {**d.get('outer', {}), **d}";
+const php = (expression) => [
+  "php",
+  "-r",
+  `echo json_encode(array_map(function ($f) { $d = ${expression}; return [$d['key'], $d['next']]; }, array_slice($argv, 1)));`,
+  "--",
+];
+const node = (expression) => [
+  "node",
+  "-p",
+  `JSON.stringify(process.argv.slice(1).map((f) => ${expression}).map((d) => [d.key, d.next]))`,
+];
+const BASH = ["bash", "-ec", 'for f; do . "$f"; printf "%s\\0" "$key" "$next"; done', "bash"];
+
+/** Each prints `key` and `next` of every file that it is given. */
+const READERS = {
+  "a.yml": python(`import yaml\n${FLAT}`, "flat(yaml.safe_load(open(f, 'rb')))"),
+  "a.toml": python(`import tomllib\n${FLAT}`, "flat(tomllib.load(open(f, 'rb')))"),
+  "a.py": python("import runpy", "runpy.run_path(f)"),
+  "a.ini": python(
+    "import configparser\ndef load(f):\n  c = configparser.ConfigParser(interpolation=None, inline_comment_prefixes=';')\n  c.read(f, 'utf-8')\n  return c['outer']",
+    "load(f)",
+  ),
+  "a.xml": python(
+    "import xml.etree.ElementTree as x\ndef load(e): return {**e.attrib, **{c.tag: c.text or '' for c in e}}",
+    "load(x.parse(f).getroot())",
+  ),
+  "a.php": php("include $f"),
+  "php.ini": php("parse_ini_file($f)"),
+  "a.js": node("require(f)"),
+  "a.json": node("require(f)"),
+  "a.pl": ["perl", "-MJSON::PP", "-e", "print JSON::PP->new->encode([map { [@{do $_}{'key', 'next'}] } @ARGV])"],
+  ".env": BASH,
+  "a.sh": BASH,
+};
+
+const STRINGS = fc.sample(awkward, { seed: 2, numRuns: 400 });
+// configparser takes quotes for text, so it can only judge an INI file that has none.
+const judged = SAMPLES.filter(({ name, value }) => name in READERS && (name !== "a.ini" || value === "old"));
+
+test.each(judged)("what is written over $value in $name reads back in the real parser", ({ name, text, partial }) => {
+  const folder = temporaryFolder();
+  const files = STRINGS.flatMap((value, index) => {
+    const written = attempt(() => edit(name, text, "key", value));
+    if (partial && written.code === "unrepresentable") return [];
+    const path = join(folder, `${index}${name}`);
+    write(path, written);
+    return [{ path, value }];
+  });
+  expect(files.length).toBeGreaterThan(STRINGS.length / 3);
+  const [command, ...words] = READERS[name];
+  const printed = execFileSync(command, [...words, ...files.map(({ path }) => path)], { encoding: "utf8" });
+  const values = command === "bash" ? printed.split("\0").slice(0, -1) : JSON.parse(printed).flat();
+  expect(values).toEqual(files.flatMap(({ value }) => [value, "kept"]));
+});
+
+test("env values read alike in bash and in a dotenv parser wherever one quoting suits both", () => {
+  const values = [
+    "two words",
+    "a&b=c",
+    "it's",
+    'say "hi"',
+    "C:\\new\\1",
+    "room #4; left",
+    "$HOME `id`",
+    "it's 5$",
+    "a\nb",
+  ];
+  const path = join(temporaryFolder(), ".env");
+  const print = ["-p", "JSON.stringify(process.env.key)"];
+  for (const value of values) {
+    write(path, edit(".env", 'key="old"\n', "key", value));
+    expect(JSON.parse(execFileSync("node", [`--env-file=${path}`, ...print], { encoding: "utf8" }))).toBe(value);
+    expect(execFileSync("bash", ["-c", '. "$0"; printf %s "$key"', path], { encoding: "utf8" })).toBe(value);
+  }
+});
