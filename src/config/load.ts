@@ -4,7 +4,7 @@ import { Refusal, refuse } from "../problems/refusal.js";
 import { readConfigFile } from "./file.js";
 import { COMMAND, COUNT, DURATION, FLAG, type Kind, matching, parsedBy, TEXT } from "./kinds.js";
 import type { HostConfig } from "./model.js";
-import { readGit, readHttp, readNotify } from "./sections.js";
+import { keyFiles, readGit, readHttp, readNotify } from "./sections.js";
 import { Table } from "./table.js";
 
 export interface ConfigFlags {
@@ -27,19 +27,14 @@ export function loadConfig(flags: ConfigFlags, env: NodeJS.ProcessEnv = process.
   if (named && !document) refuse("config_missing", "the config file does not exist", { file });
 
   const source = document ?? { problems: [], locate: () => ({}) };
-  const path = pathKind(dirname(file), env);
-  const config = Table.read(document?.data, source, (table) => readRoot(table, flags, env, path));
+  const config = Table.read(document?.data, source, (table) => readRoot(table, file, flags, env));
   const [first, ...more] = source.problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
   if (first) throw new Refusal(first, ...more);
   return { file: document && file, ...config };
 }
 
-function readRoot(
-  table: Table,
-  flags: ConfigFlags,
-  env: NodeJS.ProcessEnv,
-  path: Kind<string>,
-): Omit<HostConfig, "file"> {
+function readRoot(table: Table, file: string, flags: ConfigFlags, env: NodeJS.ProcessEnv): Omit<HostConfig, "file"> {
+  const path = pathKind(dirname(file), env);
   const own = {
     dir: table.optional("dir", path),
     appsDir: table.optional("apps_dir", path),
@@ -50,6 +45,12 @@ function readRoot(
   if (own.dir && own.git) table.complain("dir", "cannot be set together with [git]; keep one of the two");
   const dir = givenPath(flags.dir, env.PANELSYNC_DIR, "--dir");
   const stateDir = givenPath(flags.stateDir, env.PANELSYNC_STATE_DIR, "--state-dir") ?? own.stateDir ?? stateHome(env);
+  const http = table.table("http", (section) => readHttp(section, path));
+  const notify = table.tables("notify", (section) => readNotify(section, path)).flatMap((notifier) => notifier ?? []);
+  const secrets = table.table("secrets", (section) => ({
+    dirs: [section.optional("dir", path), env.CREDENTIALS_DIRECTORY].flatMap((folder) => folder || []),
+    ageKey: section.optional("age_key", path),
+  }));
   const schedule = matching('a cron line such as "0 7 * * *"', /^\s*(?:@[a-z]+|\S+(?:\s+\S+){4,5})\s*$/);
   return {
     dir: dir ?? own.dir,
@@ -68,12 +69,9 @@ function readRoot(
     })),
     services: table.table("services", (services) => ({ reload: services.optional("reload", COMMAND) })),
     scripts: table.table("scripts", (scripts) => ({ timeout: scripts.optional("timeout", DURATION) ?? 300_000 })),
-    secrets: table.table("secrets", (secrets) => ({
-      dirs: [secrets.optional("dir", path), env.CREDENTIALS_DIRECTORY].flatMap((folder) => folder || []),
-      ageKey: secrets.optional("age_key", path),
-    })),
-    http: table.table("http", (http) => readHttp(http, path)),
-    notify: table.tables("notify", (notify) => readNotify(notify, path)).flatMap((notifier) => notifier ?? []),
+    secrets: { ...secrets, ownKeys: [file, ...keyFiles({ git: own.git, http, notify, secrets }).values()] },
+    http,
+    notify,
   };
 }
 

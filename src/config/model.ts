@@ -20,8 +20,13 @@ export interface HostConfig {
   /** `reload` is the admin's own command; without it, services are systemd's. */
   readonly services: { readonly reload: readonly string[] | undefined };
   readonly scripts: { readonly timeout: number };
-  /** `dirs` holds `[secrets] dir`, then `$CREDENTIALS_DIRECTORY`. */
-  readonly secrets: { readonly dirs: readonly string[]; readonly ageKey: string | undefined };
+  readonly secrets: {
+    /** `[secrets] dir`, then `$CREDENTIALS_DIRECTORY`. */
+    readonly dirs: readonly string[];
+    readonly ageKey: string | undefined;
+    /** The config file and every key or token that it names. None is an app's secret. */
+    readonly ownKeys: readonly string[];
+  };
   readonly http: HttpConfig | undefined;
   readonly notify: readonly NotifyConfig[];
 }

@@ -1,6 +1,6 @@
 import { normalize } from "node:path";
 import { COMMAND, DURATION, HTTP_URL, type Kind, listOf, matching, oneOf, parsedBy, TEXT } from "./kinds.js";
-import type { GitConfig, HttpConfig, NotifyConfig } from "./model.js";
+import type { GitConfig, HostConfig, HttpConfig, NotifyConfig } from "./model.js";
 import type { Table } from "./table.js";
 
 export function readGit(table: Table, path: Kind<string>): GitConfig {
@@ -48,6 +48,32 @@ export function readNotify(table: Table, path: Kind<string>): NotifyConfig | und
       table.acceptAll();
       return undefined;
   }
+}
+
+/** The files of keys and tokens that a config names, by their keys in it. */
+export function keyFiles({
+  git,
+  http,
+  notify,
+  secrets,
+}: Pick<HostConfig, "git" | "http" | "notify"> & { readonly secrets: Pick<HostConfig["secrets"], "ageKey"> }): Map<
+  string,
+  string
+> {
+  const named = {
+    "git.ssh_key": git?.sshKey,
+    "git.signing_key": git?.signingKey,
+    "git.allowed_signers": git?.allowedSigners,
+    "secrets.age_key": secrets.ageKey,
+    "http.token_file": http?.tokenFile,
+    "http.webhook_secret_file": http?.webhookSecretFile,
+  };
+  const files = new Map<string, string>();
+  for (const [key, file] of Object.entries(named)) if (file) files.set(key, file);
+  for (const [index, notifier] of notify.entries()) {
+    if ("tokenFile" in notifier && notifier.tokenFile) files.set(`notify.${index}.token_file`, notifier.tokenFile);
+  }
+  return files;
 }
 
 function innerFolder(text: string): string | undefined {

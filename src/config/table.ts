@@ -31,7 +31,9 @@ export class Table {
     this.#values = new Map(isTable ? Object.entries(data) : []);
     this.#path = path;
     this.#source = source;
-    if (!isTable && data !== undefined) this.complain(undefined, "must hold keys with their values");
+    if (isTable || data === undefined) return;
+    const hint = typeof data === "string" && data.includes(":") ? ", and a plain space after each colon" : "";
+    this.complain(undefined, `must hold keys with their values${hint}`);
   }
 
   keys(): string[] {

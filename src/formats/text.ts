@@ -9,6 +9,13 @@ export interface Encoding {
 
 /** The text of a document that a person wrote, without its byte-order mark. */
 export function decodeText(bytes: Uint8Array, file: string): string {
+  const text = decodeExactly(bytes, file);
+  // A lone CR ends a line in an editor but not in our parsers, where a comment would swallow all that follows.
+  return text.includes("\r") ? text.replace(/\r(?!\n)/g, "\n") : text;
+}
+
+/** The same with its line ends as they are, for text that is a value. */
+export function decodeExactly(bytes: Uint8Array, file: string): string {
   const encoding = encodingOf(bytes);
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const text = decode(buffer, encoding).replace(/^\ufeff/, "");

@@ -9,7 +9,7 @@ export function selectOptions(panel: Panel, key: string | undefined): Option[] |
   const byId = panel.options.get(key);
   if (byId) return [byId];
   const found = options.filter((option) => `${fullName(option)}.`.startsWith(`${key}.`));
-  const containers = panel.tabs.flatMap((tab) => [tab.id, ...tab.sections.map((section) => `${tab.id}.${section.id}`)]);
+  const containers = groupNames(panel);
   if (found.length > 0 || containers.includes(key)) return found;
   const names = options.map((option) => (key.includes(".") ? fullName(option) : option.id));
   const hint = didYouMean(key, [...names, ...containers]);
@@ -20,4 +20,9 @@ export function selectOptions(panel: Panel, key: string | undefined): Option[] |
 export function fullName({ tab, section, id }: Option): string {
   const prefix = `${tab}.${section}.`;
   return id.startsWith(prefix) ? id : prefix + id;
+}
+
+/** Each `panel` and `panel.section`. */
+export function groupNames(panel: Panel): string[] {
+  return panel.tabs.flatMap((tab) => [tab.id, ...tab.sections.map((section) => `${tab.id}.${section.id}`)]);
 }

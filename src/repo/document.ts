@@ -1,6 +1,6 @@
 import { decodeText, type Encoding, encodingOf } from "../formats/text.js";
 import { parseYaml, type YamlEntry, type YamlMap, type YamlNode } from "../formats/yaml/tree.js";
-import { fullName } from "../panel/keys.js";
+import { fullName, groupNames } from "../panel/keys.js";
 import type { Option, Panel } from "../panel/model.js";
 import { LIMITS } from "../problems/limits.js";
 import { didYouMean } from "../problems/nearest.js";
@@ -66,7 +66,7 @@ export function parseDocument(bytes: Uint8Array, file: string, panel: Panel): Ap
   };
   if (root?.kind === "map") walk(root, "");
   else if (root && !isEmpty(root)) {
-    const message = 'expected lines of "option: value", with a space after each colon';
+    const message = 'expected lines of "option: value", with a plain space after each colon';
     refuse("syntax", message, { file, line: lineOf(root.start) });
   }
   return { file, text, encoding: encodingOf(bytes), json, root, keys, problems };
@@ -84,16 +84,16 @@ export function whyUnknown(panel: Panel, name: string): string {
   if (isGroup(panel, name)) return "is a group of options, and cannot have a value of its own";
   const names = name.includes(".") ? [...panel.options.values()].map(fullName) : panel.options.keys();
   const moved = panel.options.get(name.slice(name.lastIndexOf(".") + 1));
-  const hint = moved ? `; did you mean "${fullName(moved)}"?` : didYouMean(name, [...names, ...groups(panel)]);
+  const hint = moved ? `; did you mean "${fullName(moved)}"?` : didYouMean(name, [...names, ...groupNames(panel)]);
   return `is an unknown option${hint || '; "panelsync get" lists those of an app'}`;
 }
 
-function groups(panel: Panel): string[] {
-  return panel.tabs.flatMap((tab) => [tab.id, ...tab.sections.map((section) => `${tab.id}.${section.id}`)]);
-}
-
 function isGroup(panel: Panel, name: string): boolean {
-  return groups(panel).includes(name);
+  return panel.tabs.some(
+    ({ id, sections }) =>
+      name === id ||
+      (name.startsWith(`${id}.`) && sections.some((section) => section.id === name.slice(id.length + 1))),
+  );
 }
 
 function isReference({ entries }: YamlMap): boolean {

@@ -1,11 +1,12 @@
+import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { HostConfig } from "../config/model.js";
-import { decodeText } from "../formats/text.js";
+import { decodeExactly } from "../formats/text.js";
 import type { Input, Option } from "../panel/model.js";
 import { LIMITS } from "../problems/limits.js";
 import { problemsOf, refuse } from "../problems/refusal.js";
 import { Secret } from "../problems/secret.js";
-import { readFile } from "../system/files.js";
+import { readFile, unlessMissing } from "../system/files.js";
 import { decrypt, unarmor } from "./age.js";
 import { readRepoFile } from "./paths.js";
 import type { Reference } from "./written.js";
@@ -22,11 +23,11 @@ export async function follow(
       const bytes = readRepoFile(dir, target, LIMITS.fileValueBytes);
       if (!bytes)
         refuse("file_missing", "does not exist; its path is from the root of the desired state", { file: target });
-      return option.type === "file" ? { bytes, name: basename(target) } : decodeText(bytes, target);
+      return option.type === "file" ? { bytes, name: basename(target) } : decodeExactly(bytes, target);
     }
-    const bytes = from === "secret" ? readSecret(target, secrets?.dirs) : await readAge(target, secrets);
+    const bytes = from === "secret" ? readSecret(target, secrets) : await readAge(target, secrets);
     if (bytes === undefined) return undefined;
-    return new Secret(option.type === "file" ? { bytes } : decodeText(bytes, "the secret").replace(/\r?\n$/, ""));
+    return new Secret(option.type === "file" ? { bytes } : decodeExactly(bytes, "the secret").replace(/\r?\n$/, ""));
   } catch (thrown) {
     // The place to mend is the reference, so the file that it names goes into the message.
     const [{ code, file, message }] = problemsOf(thrown);
@@ -34,14 +35,21 @@ export async function follow(
   }
 }
 
-function readSecret(name: string, dirs: readonly string[] | undefined): Uint8Array | undefined {
+function readSecret(name: string, secrets: HostConfig["secrets"] | undefined): Uint8Array | undefined {
   if (!/^[^./\0][^/\0]{0,254}$/.test(name)) {
     refuse("invalid_reference", 'a secret is named by a file name, with no "/" and no leading dot');
   }
-  if (dirs === undefined) return undefined;
+  if (secrets === undefined) return undefined;
+  const { dirs, ownKeys } = secrets;
   for (const dir of dirs) {
-    const found = readFile(join(dir, name), LIMITS.fileValueBytes);
-    if (found) return found.bytes;
+    const path = join(dir, name);
+    const found = readFile(path, LIMITS.fileValueBytes);
+    if (found === undefined) continue;
+    // They often share a folder with the apps' secrets, and a push could publish one as an app's title.
+    if (ownKeys.some((key) => unlessMissing(() => realpathSync(key)) === realpathSync(path))) {
+      refuse("secret_reserved", `the secret "${name}" is one of panelsync's own keys, which no app is given`);
+    }
+    return found.bytes;
   }
   const where = dirs.length > 0 ? `is not in ${dirs.join(" or ")}` : "needs [secrets] dir in the host's config";
   refuse("secret_missing", `the secret "${name}" ${where}`);

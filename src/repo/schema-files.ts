@@ -12,7 +12,7 @@ export function withSchemaLines(files: FileEdits): FileEdits {
   return new Map(Array.from(files, ([file, bytes]) => [file, withSchemaLine(file, bytes)]));
 }
 
-function withSchemaLine(file: string, bytes: Uint8Array): Uint8Array {
+export function withSchemaLine(file: string, bytes: Uint8Array): Uint8Array {
   const app = /^(?:apps|hosts\/[^/]+)\/([^/]+)\.ya?ml$/i.exec(file)?.[1];
   if (app === undefined && !/^policy\.ya?ml$/i.test(file)) return bytes;
   const text = decodeText(bytes, file);

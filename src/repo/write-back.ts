@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { encodeText, encodingOf } from "../formats/text.js";
 import type { FileContent, Option, Panel } from "../panel/model.js";
 import { isEmpty, isFileContent } from "../panel/values.js";
@@ -8,6 +10,7 @@ import { type AppDocument, readDocument } from "./document.js";
 import { editDocument, type KeyEdit } from "./edit.js";
 import type { Declaration, FileEdits, Repo } from "./model.js";
 import { readRepoFile, resolveInRepo } from "./paths.js";
+import { schemaFile, withSchemaLine } from "./schema-files.js";
 import type { Writable } from "./spell.js";
 import { isReference, type Reference, writtenValue } from "./written.js";
 
@@ -48,7 +51,10 @@ export function declare(
   }
 
   for (const [document, keys] of edits) {
-    if (keys.length > 0) contents.set(document.file, editDocument(document, keys, panel));
+    if (keys.length === 0) continue;
+    const bytes = editDocument(document, keys, panel);
+    const namesSchema = document.text === "" && existsSync(join(repo.dir, schemaFile(app)));
+    contents.set(document.file, namesSchema ? withSchemaLine(document.file, bytes) : bytes);
   }
   const changed = [...contents].filter(
     ([file, bytes]) => !readRepoFile(repo.dir, file, LIMITS.fileValueBytes)?.equals(bytes),

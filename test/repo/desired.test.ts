@@ -2,6 +2,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { generateIdentity, identityToRecipient } from "age-encryption";
 import { expect, test } from "vitest";
+import { loadConfig } from "../../src/config/load.js";
 import { Secret } from "../../src/problems/secret.js";
 import { encrypt } from "../../src/repo/age.js";
 import { loadDesired } from "../../src/repo/desired.js";
@@ -32,6 +33,7 @@ test.each([
     },
   ],
   ["UTF-16", { "apps/blog.yaml": Buffer.from("\ufefftitle: 1.10\r\nrate: ''\r\ntopics: [a, no]", "utf16le") }],
+  ["saved with CR alone", { "apps/blog.yaml": "# ours\rtitle: 1.10\rrate:\rtopics: [a, no]\r" }],
   ["YunoHost's export", { "apps/blog.yaml": "title: 1.10\nrate: None\ntopics: \n  - a\n  - no\n" }],
   [
     "JSON",
@@ -69,7 +71,7 @@ test.each([
   ["password: &canary", "anchor in YAML"],
   ["password: {canary}", "quote text"],
   ["password: “canary”", "smart"],
-  ["password:canary", "a space after"],
+  ["password:canary", "space after"],
   ["topics:\n  - #canary", "quote it"],
   ["topics: [[canary]]", "only text"],
   ["password: { age: canary }", "armored"],
@@ -125,7 +127,7 @@ test("secrets come from the first folder that has them, and from age in a block 
   write(join(home, "second/mail"), "plum\n");
   const armored = (await encrypt("pear\n", [await identityToRecipient(identity)])).replaceAll("\n", "\n    ");
   const text = `password: { secret: mail }\ntitle:\n  age: |\n    ${armored}\nmotto: { age: "${armored}" }`;
-  const secrets = { dirs: [join(home, "first"), join(home, "second")], ageKey: join(home, "key") };
+  const secrets = { dirs: [join(home, "first"), join(home, "second")], ageKey: join(home, "key"), ownKeys: [] };
   const pear = { secret: "pear" };
   expect((await load(text, secrets)).inputs).toEqual({ password: { secret: "plum" }, title: pear, motto: pear });
 
@@ -136,4 +138,13 @@ test("secrets come from the first folder that has them, and from age in a block 
   expect((await load(text, secrets)).said).toMatch(/not for this host's key; encrypt it to age1/);
   write(join(home, "key"), "AGE-SECRET-KEY-1CANARY");
   expect((await load(text, secrets)).said).toMatch(/^[^C]*damaged age key$/);
+});
+
+test("the host's own keys are no app's secrets, though they share the folder", async () => {
+  const config = join(temporaryFolder(), "config.toml");
+  write(config, 'secrets = { dir = ".", age_key = "key" }\nhttp = { listen = "127.0.0.1:1", token_file = "token" }');
+  for (const name of ["key", "token"]) write(join(config, "..", name), "canary");
+  const text = "title: { secret: key }\nmotto: { secret: token }\nabout: { secret: config.toml }";
+  const { problems } = await load(text, loadConfig({ config }, {}).secrets);
+  expect(problems.map(({ code }) => code)).toEqual(Array(3).fill("secret_reserved"));
 });

@@ -67,6 +67,12 @@ test("a key goes to the file that holds it, or to the override on request", () =
   expect(edits({}, { rate: 1 })).toEqual({ "apps/blog.yaml": "rate: 1\n" });
 });
 
+test("a new file names the app's schema, where there is one", () => {
+  expect(edits({ "schemas/blog.json": "{}" }, { rate: 1 })).toEqual({
+    "apps/blog.yaml": "# yaml-language-server: $schema=../schemas/blog.json\nrate: 1\n",
+  });
+});
+
 test("content goes to the file that is referred to, unless another option or host shares it", () => {
   const logo = { bytes: Buffer.from("png") };
   const files = { "apps/blog.yaml": "about: { file: a.md }\nlogo: { file: b.png }\n" };

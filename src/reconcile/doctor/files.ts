@@ -2,6 +2,7 @@ import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { Cron } from "croner";
 import type { HostConfig } from "../../config/model.js";
+import { keyFiles } from "../../config/sections.js";
 import { LIMITS } from "../../problems/limits.js";
 import { error, type Problem, warning } from "../../problems/problem.js";
 import { refuse } from "../../problems/refusal.js";
@@ -43,26 +44,15 @@ export function checkStateDir({ stateDir: file }: HostConfig): Promise<Check> {
 }
 
 /** One check for each file of keys or tokens that the config names. */
-export function checkKeys({ git, http, notify, secrets }: HostConfig): Promise<Check>[] {
-  const named: (readonly [string, string | undefined])[] = [
-    ["git.ssh_key", git?.sshKey],
-    ["git.signing_key", git?.signingKey],
-    ["git.allowed_signers", git?.allowedSigners],
-    ["secrets.age_key", secrets.ageKey],
-    ["http.token_file", http?.tokenFile],
-    ["http.webhook_secret_file", http?.webhookSecretFile],
-    ...notify.map(
-      (one, index) => [`notify.${index}.token_file`, "tokenFile" in one ? one.tokenFile : undefined] as const,
-    ),
-  ];
-  const folders = secrets.dirs.map((file) =>
+export function checkKeys(config: HostConfig): Promise<Check>[] {
+  const folders = config.secrets.dirs.map((file) =>
     check("secrets.dir", (problems) => {
       if (!existsSync(file)) refuse("file_missing", `does not exist; make it with: mkdir -m 700 ${file}`, { file });
       problems.push(...readableByAll(file));
       return file;
     }),
   );
-  return [...named.flatMap(([key, file]) => (file === undefined ? [] : checkKey(key, file))), ...folders];
+  return [...Array.from(keyFiles(config), ([key, file]) => checkKey(key, file)), ...folders];
 }
 
 /** Whoever can write one of these decides what root does. */
