@@ -1,21 +1,13 @@
 import { closeSync, constants, fchownSync, fstatSync, lstatSync, mkdirSync, openSync, realpathSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
 import { problemsOf, refuse } from "../../problems/refusal.js";
-import { unlessMissing, writeFile } from "../../system/files.js";
+import { writeFile } from "../../system/files.js";
 import type { FileEdits } from "../model.js";
+import { resolveInRepo } from "../paths.js";
 
 /** The same edits by the paths that links lead to. Refuses one that leads out of `root`, or into `.git`. */
 export function resolveEdits(root: string, edits: FileEdits): FileEdits {
   const real = realpathSync(root);
-  return new Map(
-    Array.from(edits, ([file, bytes]) => {
-      const path = relative(real, realPath(resolve(real, file), file));
-      if (path === "" || path.split("/").some((part) => part === ".." || part.toLowerCase() === ".git")) {
-        refuse("outside_repo", "leads out of the desired state or into .git, so it is not written", { file });
-      }
-      return [path, bytes];
-    }),
-  );
+  return new Map(Array.from(edits, ([file, bytes]) => [resolveInRepo(real, file), bytes]));
 }
 
 /** Writes resolved edits, each in one step. What root makes belongs to the owner of the folder that it is made in. */
@@ -27,13 +19,6 @@ export function writeEdits(root: string, edits: FileEdits): void {
       refuse("io", `cannot be written: ${problemsOf(thrown)[0].message}`, { file });
     }
   }
-}
-
-function realPath(path: string, file: string): string {
-  const real = unlessMissing(() => realpathSync(path));
-  if (real !== undefined) return real;
-  if (unlessMissing(() => lstatSync(path))) refuse("broken_link", "is behind a link that leads nowhere", { file });
-  return join(realPath(dirname(path), file), basename(path));
 }
 
 /** Goes down by descriptors, so that a folder swapped for a link since it was resolved is not followed. */
