@@ -3,7 +3,10 @@
 # Helpers 2.1 rename the setting `phpversion` as they load, which would make a plan write.
 _ps_hidden=(${phpversion+"$phpversion"})
 unset phpversion
+# They source their own parts from under the very path that our alias stands in for.
+shopt -u expand_aliases
 builtin source "$_ps_host_helpers"
+shopt -s expand_aliases
 if ((${#_ps_hidden[@]})); then export phpversion=${_ps_hidden[0]}; fi
 
 # Wraps the helper $1, whose arguments are $2 and whose argument $3 is the file that it changes.

@@ -242,6 +242,7 @@ describe("on YunoHost", () => {
     demo.server.write(
       "helpers",
       `declare -A FROM_HOST=([a]=global)
+       [[ $(type -t source) == builtin ]] || exit 9
        [[ -z \${phpversion:-} ]] || echo migrated >> "$install_dir/got"
        ynh_app_setting_set() { echo "the host's"; }
        ynh_safe_rm() { echo "host removes $1"; }
