@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { encodeText, encodingOf } from "../formats/text.js";
 import type { FileContent, Option, Panel } from "../panel/model.js";
-import { isEmpty, isFileContent } from "../panel/values.js";
+import { booleanOf } from "../panel/types/boolean.js";
+import { isEmpty, isFileContent, storedText } from "../panel/values.js";
 import { LIMITS } from "../problems/limits.js";
 import { Problem } from "../problems/problem.js";
 import { attempt, Refusal, refuse } from "../problems/refusal.js";
@@ -37,7 +38,7 @@ export function declare(
   for (const { option, value, comment } of declarations) {
     const { id } = option;
     const document = onlyHere || override.keys.has(id) ? override : common;
-    const given = toWritable(value);
+    const given = typeof value === "boolean" ? switchFor(option, value, document) : toWritable(value);
     checkNotInClear(option, given, referenceOf(override.keys.has(id) ? override : common, id));
 
     const isContent = !isReference(given) && isFileContent(given);
@@ -85,6 +86,15 @@ function checkNotInClear(option: Option, value: Writable | FileContent, held: Re
     const message = "is a secret, and is never written in the clear; use { age: … } or { secret: name }";
     refuse("secret_in_clear", message, { option: option.id });
   }
+}
+
+/** A panel may spell yes as `false` or `0`. Where the usual word would then read as its opposite, the panel's is used. */
+function switchFor(option: Option, on: boolean, { keys, text }: AppDocument): Writable {
+  const key = keys.get(option.id);
+  const old = key && attempt(() => writtenValue(key, text));
+  const words = typeof old === "string" ? [String(on), old] : [String(on)];
+  const isReversed = words.some((word) => booleanOf(word) === !booleanOf(word, option));
+  return isReversed ? storedText(option, on) : on;
 }
 
 function referenceOf({ keys, text }: AppDocument, id: string): Reference | undefined {

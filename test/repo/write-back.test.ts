@@ -110,3 +110,13 @@ test("any text reads back from any kind of place", () => {
   };
   fc.assert(fc.property(fc.constantFrom(...repos), text, readsBack), { seed: 1, numRuns: 1_000 });
 });
+
+test.each([
+  [{ yes: "false", no: "true" }, "", "true"],
+  [{ yes: "0", no: "1" }, "open: 0\n", "1"],
+  [{ yes: "enabled", no: "disabled" }, "open: enabled\n", "false"],
+])("a boolean that is spelled %j is written so that it reads back", (words, before, expected) => {
+  const option = { ...PANEL.options.get("open"), ...words };
+  const written = declare(repoOf({ "apps/blog.yaml": before }), "blog", PANEL, [{ option, value: false }]);
+  expect(String(parse(`${written.get("apps/blog.yaml")}`).open)).toBe(expected);
+});
