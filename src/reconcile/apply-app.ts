@@ -11,7 +11,7 @@ import { canBeFinished, resumedSteps, undoInterrupted } from "./recovery.js";
 import { fingerprintOf, recordHistory, withApplied, withResult, withUndone } from "./remember.js";
 import type { AppReport } from "./report.js";
 import type { Run } from "./run.js";
-import { changeOf } from "./shown.js";
+import { changesOf } from "./shown.js";
 import type { Target } from "./targets.js";
 import { transact } from "./transaction.js";
 
@@ -110,7 +110,7 @@ async function carryOut(run: Run, plan: AppPlan): Promise<AppReport> {
       );
   const report = {
     ...reportOf({ ...plan, journal: isApplied ? undefined : journal }, ending.status),
-    changes: changed.map(changeOf),
+    changes: changesOf(changed, notes),
   };
   const fingerprint = ending.status === "rolled_back" ? fingerprintOf(run.marks, plan.targets) : undefined;
   writeRecord(run.store, app, withResult(record, report, run.checkout.revision, fingerprint));

@@ -10,7 +10,7 @@ import { fingerprintOf } from "./remember.js";
 import { type AppReport, type Change, hasFailed, type Report } from "./report.js";
 import { Run } from "./run.js";
 import { selectApps } from "./selection.js";
-import { changeOf } from "./shown.js";
+import { changesOf } from "./shown.js";
 
 export interface ApplyOptions extends PlanOptions {
   /** Picks which of an app's changes to make. Without it, all. */
@@ -105,7 +105,7 @@ async function planOnly(run: Run, app: string, options: ApplyOptions): Promise<A
 function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppReport {
   onApp?.({
     report,
-    left: plan.left.map(changeOf),
+    left: changesOf(plan.left, plan.notes),
     files: plan.reading?.app.files.paths() ?? [],
     references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
   });
@@ -114,14 +114,14 @@ function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppRep
 
 function chooser(run: Run, { choose }: ApplyOptions): AppPlanOptions["choose"] {
   if (choose === undefined) return undefined;
-  return (steps, { app, record }, targets) => {
+  return (steps, { app, record }, targets, notes) => {
     if (steps.length === 0) return steps;
     const { result } = record;
     const wasRolledBack = result?.status === "rolled_back" && result.fingerprint === fingerprintOf(run.marks, targets);
     const chosen = choose({
       app: app.id,
       policy: run.repo.policy(app.id),
-      changes: steps.map(changeOf),
+      changes: changesOf(steps, notes),
       wasRolledBack,
     });
     return steps.filter((step) => chosen.some(({ option }) => option === step.option.id));

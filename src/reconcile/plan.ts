@@ -11,7 +11,7 @@ import { servicesOf } from "./reload.js";
 import type { AppReport, Report, Status } from "./report.js";
 import { Run, type RunOptions } from "./run.js";
 import { selectApps } from "./selection.js";
-import { changeOf } from "./shown.js";
+import { changesOf } from "./shown.js";
 import { type Target, targetsOf } from "./targets.js";
 
 export interface PlanOptions extends RunOptions {
@@ -48,7 +48,7 @@ export interface AppPlan {
 export interface AppPlanOptions {
   /** Picks the steps to take, where not all are to be. */
   readonly choose?:
-    | ((steps: readonly Step[], reading: Reading, targets: readonly Target[]) => readonly Step[])
+    | ((steps: readonly Step[], reading: Reading, targets: readonly Target[], notes: Notes) => readonly Step[])
     | undefined;
   /** In place of what the repo declares. */
   readonly desired?: Desired | undefined;
@@ -83,7 +83,7 @@ export async function planApp(
 async function fillIn(run: Run, plan: AppPlan, reading: Reading, { choose }: AppPlanOptions): Promise<void> {
   const { targets, problems } = targetsOf(reading.desired, reading.live);
   const compared = compare(targets, { record: reading.record, marks: run.marks });
-  const steps = choose?.(compared.steps, reading, targets) ?? compared.steps;
+  const steps = choose?.(compared.steps, reading, targets, plan.notes) ?? compared.steps;
   plan.targets = targets;
   plan.steps = steps;
   plan.left = steps === compared.steps ? [] : compared.steps.filter((step) => !steps.includes(step));
@@ -105,7 +105,7 @@ export function reportOf(
 ): AppReport {
   const { problems, messages } = notes.told();
   if (journal?.exists) problems.push(unfinished());
-  return { app, status, changes: steps.map(changeOf), services, problems, messages };
+  return { app, status, changes: changesOf(steps, notes), services, problems, messages };
 }
 
 function unfinished(): Problem {

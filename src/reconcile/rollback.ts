@@ -13,7 +13,7 @@ import { servicesOf } from "./reload.js";
 import { recordHistory, withApplied, withResult } from "./remember.js";
 import type { AppReport, Report } from "./report.js";
 import { Run, type RunOptions } from "./run.js";
-import { changeOf } from "./shown.js";
+import { changesOf } from "./shown.js";
 import { fromStored } from "./stored.js";
 import { suspensionFromNow } from "./suspend.js";
 import { transact } from "./transaction.js";
@@ -56,7 +56,7 @@ async function goBack(run: Run, app: string, to: number | undefined): Promise<Ap
   journal.add({ note: "rollback" });
   const ending = await transact({ run, reading, notes, journal, steps, others: [], services });
 
-  const report = { app, status: ending.status, changes: steps.map(changeOf), services, ...notes.told() };
+  const report = { app, status: ending.status, changes: changesOf(steps, notes), services, ...notes.told() };
   const { record: before } = reading;
   const record =
     ending.status === "applied"

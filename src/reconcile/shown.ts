@@ -4,10 +4,22 @@ import type { Option, Value } from "../panel/model.js";
 import { isFileContent } from "../panel/values.js";
 import { SECRET_MARKER } from "../problems/secret.js";
 import type { Step } from "./compare.js";
+import type { Notes } from "./notes.js";
 import type { Change, Shown } from "./report.js";
 
-export function changeOf(step: Step): Change {
-  return { option: step.option.id, from: shownLive(step), to: shown(step.option, step.value), cause: step.cause };
+export function changesOf(steps: readonly Step[], notes: Notes): Change[] {
+  return steps.map((step) => ({
+    option: step.option.id,
+    from: redacted(shownLive(step), notes),
+    to: redacted(shown(step.option, step.value), notes),
+    cause: step.cause,
+  }));
+}
+
+/** A value less any secret of its app that it holds, as a URL may hold a password. */
+export function redacted(value: Shown, secrets: Pick<Notes, "redact">): Shown {
+  if (typeof value === "string") return value === SECRET_MARKER ? value : secrets.redact(value);
+  return typeof value === "object" && value !== null ? value.map((tag) => secrets.redact(tag)) : value;
 }
 
 export function shownLive({ option, live }: LiveOption): Shown {
