@@ -4,11 +4,16 @@ import { resolve } from "node:path";
 import { buildCommand } from "./build/command.js";
 import { buildLibrary } from "./build/library.js";
 import { licencesOf } from "./build/licences.js";
+import { buildPage } from "./build/page.js";
 import { warmUp } from "./build/warm-up.js";
 
 rmSync("dist", { recursive: true, force: true });
 const library = existsSync("src/index.ts") ? buildLibrary("src/index.ts", "dist") : [];
-const inputs = await Promise.all([buildCommand("src/cli/main.ts", "dist"), library]);
+const inputs = await Promise.all([
+  buildCommand("src/cli/main.ts", "dist"),
+  buildPage("src/web/browser", "dist"),
+  library,
+]);
 writeFileSync("dist/THIRD-PARTY-LICENSES", licencesOf(inputs.flat()));
 for (const [from, to] of [
   ["src/script/bash", "dist/bash"],

@@ -4,6 +4,7 @@ import { log } from "../daemon/log.js";
 import type { Daemon } from "../daemon/model.js";
 import { claimReadiness } from "../daemon/ready.js";
 import type { Host } from "../reconcile/host.js";
+import { webPage } from "../web/page.js";
 import { serve } from "../web/server.js";
 import { implement } from "./command.js";
 
@@ -28,7 +29,7 @@ async function runUntilSignal(host: Host): Promise<number> {
     signal: stop.signal,
     async onStart(daemon) {
       const { http } = host.config;
-      const server = http && (await serve(http, daemon));
+      const server = http && (await serve(http, daemon, webPage(http, host, daemon)));
       if (server) log("info", `listening on ${server.url}`);
       running = daemon;
       void announceReady();

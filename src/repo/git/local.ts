@@ -115,7 +115,7 @@ async function untilSettled({ root, gitDir }: Worktree): Promise<void> {
   }
 }
 
-function notInGit(dir: string): never {
+export function notInGit(dir: string): never {
   return refuse("not_a_repo", "is not in a git repository, so nothing can be committed; run git init", { file: dir });
 }
 

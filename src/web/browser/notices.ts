@@ -1,0 +1,43 @@
+import type { Status } from "../../reconcile/report.js";
+import type { Told } from "./api.js";
+import { type Child, h } from "./dom.js";
+
+export type Tone = "info" | "success" | "warning" | "danger";
+
+const STATUSES: Readonly<Record<Status, readonly [string, Tone]>> = {
+  in_sync: ["In sync", "success"],
+  applied: ["Applied", "success"],
+  out_of_sync: ["Out of sync", "warning"],
+  invalid: ["Invalid", "danger"],
+  failed: ["Failed", "danger"],
+  rolled_back: ["Rolled back", "danger"],
+  suspended: ["Suspended", "info"],
+};
+
+export function badge(status: Status | "unmanaged"): HTMLElement {
+  const [label, tone] = status === "unmanaged" ? ["Not in git", ""] : STATUSES[status];
+  return h("span", { class: `badge ${tone}` }, label);
+}
+
+export function notice(tone: Tone, ...content: readonly Child[]): HTMLElement {
+  return h("div", { class: `notice ${tone}` }, content);
+}
+
+export function problemList(problems: readonly Told[]): Child {
+  return problems.map(({ severity, file, line, option, message }) => {
+    const place = [[file, line].filter(Boolean).join(":"), option].filter(Boolean).join(": ");
+    return notice(severity === "error" ? "danger" : "warning", place && [h("code", {}, place), " "], message);
+  });
+}
+
+/** What an app's script told the admin. */
+export function messageList(messages: readonly string[]): Child {
+  return messages.length > 0 && h("pre", {}, messages.join("\n"));
+}
+
+export function time(when: string | number): HTMLElement {
+  const date = new Date(when);
+  const isToday = date.toDateString() === new Date().toDateString();
+  const text = date.toLocaleString([], { dateStyle: isToday ? undefined : "medium", timeStyle: "short" });
+  return h("time", {}, text);
+}

@@ -1,0 +1,61 @@
+import type { AppState } from "../../daemon/model.js";
+import { count } from "../../reconcile/wording.js";
+import type { Overview } from "../model.js";
+import { appPath, call } from "./api.js";
+import { button } from "./button.js";
+import { type Child, drawer, h } from "./dom.js";
+import { badge, time } from "./notices.js";
+import type { Screen } from "./screen.js";
+import { changeList } from "./values.js";
+
+const CHANGES_LISTED = 3;
+
+/** Every app with its status, in the daemon's order. */
+export function overviewScreen(refresh: () => Promise<void>): Screen {
+  const element = h("div");
+  const sync = button("Sync all", { id: "sync" }, () => call("POST", "sync").then(refresh));
+  const update = drawer(element, (state: Overview) => [
+    h("div", { class: "title" }, h("h1", {}, headline(state))),
+    state.reportOnly && h("p", { class: "help" }, "This host only reports: the daemon changes nothing on it."),
+    state.apps.length > 0 && h("ul", { class: "apps card" }, state.apps.map(appRow)),
+    state.unmanaged.length > 0 && [
+      h("h2", {}, "Installed, with no file in git"),
+      h(
+        "ul",
+        { class: "apps card" },
+        state.unmanaged.map((app) => row(app, badge("unmanaged"))),
+      ),
+    ],
+  ]);
+  return { title: "Apps", element: h("div", { class: "overview" }, sync, element), update };
+}
+
+function headline({ apps }: Overview): string {
+  const unwell = apps.filter((app) => !isSettled(app) && app.status !== "suspended").length;
+  if (unwell > 0) return `${count(unwell, "app")} of ${apps.length} ${unwell === 1 ? "needs" : "need"} a look`;
+  if (apps.length === 0) return "No app is reconciled yet";
+  return apps.every(isSettled) ? "Everything is in sync" : `${apps.filter(isSettled).length} of ${apps.length} in sync`;
+}
+
+function isSettled({ status }: AppState): boolean {
+  return status === "in_sync" || status === "applied";
+}
+
+function appRow(state: AppState): HTMLElement {
+  const changes = isSettled(state) ? [] : state.changes;
+  const problem = state.problems.find(({ severity }) => severity === "error") ?? state.problems[0];
+  return row(
+    state.app,
+    [badge(state.status), h("span", { class: "checked" }, time(state.checkedAt))],
+    [
+      changeList(changes.slice(0, CHANGES_LISTED)),
+      changes.length > CHANGES_LISTED && h("p", {}, `and ${changes.length - CHANGES_LISTED} more`),
+      problem && h("p", {}, problem.option && [h("code", {}, problem.option), " "], problem.message),
+    ],
+  );
+}
+
+function row(app: string, status: Child, details?: Child): HTMLElement {
+  const link = h("a", { id: `app-${app}`, href: `#/${appPath(app)}` }, app);
+  return h("li", {}, link, h("div", { class: "details" }, details), h("div", { class: "status" }, status));
+}

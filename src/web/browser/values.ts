@@ -1,0 +1,39 @@
+import { diffWordsWithSpace } from "diff";
+import { SECRET_MARKER } from "../../problems/secret.js";
+import type { Change, Shown } from "../../reconcile/report.js";
+import { type Child, h } from "./dom.js";
+
+/** Past this many differing words, two texts are marked as a whole. */
+const MOST_EDITS = 200;
+
+export function value(shown: Shown): HTMLElement {
+  const text = textOf(shown);
+  const absent = shown === null ? "not set" : text === "" ? "empty" : text === SECRET_MARKER && "secret";
+  return absent ? h("span", { class: "value absent" }, absent) : h("span", { class: "value" }, text);
+}
+
+/** Two values that differ, each with the words marked that the other lacks. */
+export function marked(from: Shown, to: Shown): { from: HTMLElement; to: HTMLElement } {
+  const [before, after] = [textOf(from), textOf(to)];
+  const areWords = before !== "" && after !== "" && before !== after && /\s/.test(before + after);
+  const parts = areWords ? diffWordsWithSpace(before, after, { maxEditLength: MOST_EDITS }) : undefined;
+  const side = (whole: Shown, tag: "del" | "ins"): HTMLElement => {
+    if (parts === undefined) return h(tag, {}, value(whole));
+    const own = parts.filter((part) => !(tag === "del" ? part.added : part.removed));
+    const words = own.map((part) => (part.added || part.removed ? h(tag, {}, part.value) : part.value));
+    return h("span", { class: "value" }, words);
+  };
+  return { from: side(from, "del"), to: side(to, "ins") };
+}
+
+export function changeList(changes: readonly Omit<Change, "cause">[]): Child {
+  const items = changes.map((change) => {
+    const { from, to } = marked(change.from, change.to);
+    return [h("dt", {}, change.option), h("dd", {}, from, h("span", { class: "arrow" }, " → "), to)];
+  });
+  return items.length > 0 && h("dl", { class: "changes" }, items);
+}
+
+function textOf(shown: Shown): string {
+  return typeof shown === "object" ? (shown?.join(", ") ?? "") : String(shown);
+}

@@ -1,0 +1,71 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { type Context, Hono } from "hono";
+import { secureHeaders } from "hono/secure-headers";
+import type { HttpConfig } from "../config/model.js";
+import type { Daemon } from "../daemon/model.js";
+import { refuse } from "../problems/refusal.js";
+import type { Host } from "../reconcile/host.js";
+import { Access } from "./access.js";
+import { api } from "./api.js";
+import { answerFailure, CHALLENGE } from "./failure.js";
+import { sameOrigin } from "./origin.js";
+
+/** The page and its JSON routes. Only the page's own code, the same on every server, is served without the token. */
+export function webPage(http: HttpConfig, host: Host, daemon: Daemon): Hono {
+  const access = new Access(http.tokenFile, host.config.stateDir);
+  const page = new Hono()
+    .onError(answerFailure)
+    .use(secureHeaders(headers()), (c, next) => {
+      c.header("cache-control", "no-store");
+      return next();
+    })
+    .use(sameOrigin(http))
+    // A browser cannot add a header as it follows a link, so the refusal is the page that asks for the token.
+    .get("/", (c) =>
+      access.allows(bearer(c)) ? c.html(asset("index.html")) : c.html(asset("index.html"), 401, CHALLENGE),
+    )
+    .get("/page.js", (c) => c.body(asset("page.js"), 200, { "content-type": "text/javascript; charset=utf-8" }))
+    .get("/page.css", (c) => c.body(asset("page.css"), 200, { "content-type": "text/css; charset=utf-8" }))
+    .get("/icon.svg", (c) => c.body(asset("icon.svg"), 200, { "content-type": "image/svg+xml" }))
+    .use((c, next) => (access.allows(bearer(c)) ? next() : unauthorized()))
+    .post("/api/session", (c) => c.json({ version: 1, session: access.logIn(bearer(c)) ?? unauthorized() }))
+    .delete("/api/session", (c) => {
+      access.logOut(bearer(c));
+      return c.json({ version: 1 });
+    })
+    .route("/api", api(host, daemon));
+  return page.all("*", (c) => refuse("no_route", `there is no route ${c.req.method} ${c.req.path}`));
+}
+
+function headers(): Parameters<typeof secureHeaders>[0] {
+  const [self, none] = [["'self'"], ["'none'"]];
+  return {
+    contentSecurityPolicy: {
+      defaultSrc: none,
+      scriptSrc: self,
+      styleSrc: self,
+      imgSrc: self,
+      connectSrc: self,
+      baseUri: none,
+      formAction: none,
+      frameAncestors: none,
+      requireTrustedTypesFor: ["'script'"],
+    },
+    xFrameOptions: "DENY",
+    // It would bind every other service of the proxy's domain.
+    strictTransportSecurity: false,
+  };
+}
+
+function asset(name: string): string {
+  return readFileSync(join(import.meta.dirname, "assets", name), "utf8");
+}
+
+function bearer(c: Context): string {
+  return /^Bearer +(.+)$/i.exec(c.req.header("authorization") ?? "")?.[1] ?? "";
+}
+
+function unauthorized(): never {
+  return refuse("unauthorized", "the token is missing or wrong; send it as Authorization: Bearer TOKEN");
+}

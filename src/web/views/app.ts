@@ -1,0 +1,57 @@
+import type { DaemonState } from "../../daemon/model.js";
+import { Problem } from "../../problems/problem.js";
+import { history } from "../../reconcile/history.js";
+import type { Host } from "../../reconcile/host.js";
+import { type AppPlan, planApp, reportOf } from "../../reconcile/plan.js";
+import { revealed } from "../../reconcile/reading.js";
+import { hasFailed } from "../../reconcile/report.js";
+import { Run } from "../../reconcile/run.js";
+import { redacted, shown, shownLive } from "../../reconcile/shown.js";
+import { acceptAll } from "../../reconcile/targets.js";
+import { readSuspension } from "../../state/suspensions.js";
+import type { AppView, Comparison } from "../model.js";
+import type { Translate } from "./language.js";
+
+/** One app as it is now. Runs its getters and validators, and writes nothing. */
+export async function appView(host: Host, state: DaemonState, app: string, translate: Translate): Promise<AppView> {
+  const run = await Run.startOnHost(host);
+  const plan = await planApp(run, app, { despiteSuspension: true });
+  const report = reportOf(plan);
+  const suspension = readSuspension(run.store, app) ?? null;
+  const last = state.apps.find((checked) => checked.app === app);
+  // A plan cannot know that applying it has failed, or why the daemon holds back.
+  const unsettled = report.status === "out_of_sync" ? last : undefined;
+  const problems = [...report.problems, ...(unsettled?.problems ?? [])];
+  return {
+    version: 1,
+    ...report,
+    status: suspension ? "suspended" : unsettled && hasFailed(unsettled.status) ? unsettled.status : report.status,
+    problems: [...new Map(problems.map((problem) => [String(problem), problem])).values()],
+    managed: run.repo.apps.has(app) || last !== undefined,
+    onDrift: run.repo.policy(app).onDrift,
+    suspension,
+    options: comparisons(plan, translate),
+    history: history(host, app).entries,
+  };
+}
+
+function comparisons({ reading, steps, notes }: AppPlan, translate: Translate): Comparison[] {
+  if (reading === undefined) return [];
+  const accepted = acceptAll(reading.desired, reading.live);
+  const causes = new Map(steps.map(({ option, cause }) => [option.id, cause]));
+  return [...reading.live.values()].flatMap((read) => {
+    const { option } = read;
+    if (option.role !== "setting") return [];
+    const declared = reading.desired.values.get(option.id);
+    const value = accepted.get(option.id);
+    const desired = value instanceof Problem && declared?.input !== undefined ? revealed(declared.input) : value;
+    return {
+      option: option.id,
+      label: translate(reading.app.panel.options.get(option.id)?.ask ?? {}) || option.id,
+      declaredAt: declared ? `${declared.file}:${declared.line}` : null,
+      desired: desired === undefined || desired instanceof Problem ? null : redacted(shown(option, desired), notes),
+      live: redacted(shownLive(read), notes),
+      cause: causes.get(option.id) ?? null,
+    };
+  });
+}

@@ -1,0 +1,72 @@
+import { installedApps } from "../../app/installed.js";
+import type { Label, Option, OptionType, Section, Tab } from "../../panel/model.js";
+import { isEmpty } from "../../panel/values.js";
+import { SECRET_MARKER } from "../../problems/secret.js";
+import type { Form } from "../../reconcile/form.js";
+import type { Host } from "../../reconcile/host.js";
+import type { Shown } from "../../reconcile/report.js";
+import { redacted, shown } from "../../reconcile/shown.js";
+import { lookupIn } from "../../reconcile/targets.js";
+import type { Field, FormView, Heading, SectionView } from "../model.js";
+import { checkForm } from "./check.js";
+import type { Translate } from "./language.js";
+import { markdown } from "./markdown.js";
+
+/** An app's panel in one language, with its values and without its secrets. */
+export async function formView(host: Host, form: Form, translate: Translate): Promise<FormView> {
+  const suggestions = await suggestionsFor(host, form);
+  const heading = ({ id, name, help }: Tab | Section): Heading => ({
+    id,
+    label: translate(name),
+    help: markdown(translate(help)),
+  });
+  const sectionView = (section: Section): SectionView => ({
+    ...heading(section),
+    fields: section.optionIds.flatMap((id) => {
+      const option = form.live.get(id)?.option;
+      return option ? { ...fieldOf(form, option, translate), suggestions: suggestions.get(option.type) ?? [] } : [];
+    }),
+  });
+  const tabs = form.panel.tabs.map((tab) => ({ ...heading(tab), sections: tab.sections.map(sectionView) }));
+  return { ...checkForm(form, new Map()), basedOn: form.version, tabs };
+}
+
+function fieldOf(form: Form, option: Option, translate: Translate): Omit<Field, "suggestions"> {
+  const { id, type, role, optional, readonly, min, max, step, accept, style } = option;
+  const written = form.panel.options.get(id) ?? option;
+  // Only what a getter said is redacted: a marker in the package's own words would give the secret away.
+  const text = (label: Label, own: Label = {}): string =>
+    translate(label) === translate(own) ? translate(label) : form.redact(translate(label));
+  const ask = text(option.ask, written.ask);
+  const { value, secret } = fieldValue(form, option);
+  const said = [ask, typeof value === "string" && value !== ask ? value : ""].filter(Boolean).join("\n\n");
+  return {
+    ...{ id, type, role, optional, readonly, secret, min, max, step, accept, style, value },
+    label: ask || id,
+    help: markdown(text(option.help, written.help)),
+    content: role !== "display" ? [] : type === "display_text" ? [said] : markdown(said),
+    example: option.example === written.example ? option.example : form.redact(option.example ?? ""),
+    choices: [...(option.choices ?? [])]
+      .filter(([choice]) => written.choices?.has(choice) || form.redact(choice) === choice)
+      .map(([choice, label]) => ({ value: choice, label: text(label, written.choices?.get(choice)) || choice })),
+  };
+}
+
+function fieldValue(form: Form, option: Option): { value: Shown; secret: boolean } {
+  const held = lookupIn(form.live, form.desired)(option.id)?.value;
+  if (held === undefined || (option.secret && isEmpty(held))) return { value: null, secret: option.secret };
+  const whole = shown(option, held);
+  const value = redacted(whole, form);
+  // Text with a marker in it must not be edited and saved, so it can only be replaced, as a secret is.
+  const secret = option.secret || (option.role !== "display" && !option.readonly && String(value) !== String(whole));
+  return { value: secret ? SECRET_MARKER : value, secret };
+}
+
+async function suggestionsFor({ config, yunohost }: Host, { live }: Form): Promise<Map<OptionType, readonly string[]>> {
+  const suggestions = new Map<OptionType, readonly string[]>([["app", installedApps(config.appsDir)]]);
+  const types = new Set(Array.from(live.values(), ({ option }) => option.type));
+  const asked = (["domain", "user", "group"] as const).filter((type) => types.has(type));
+  // The field can do without them, and saving reports what is wrong with YunoHost's command.
+  await Promise.allSettled(asked.map(async (type) => suggestions.set(type, (await yunohost?.list(type)) ?? [])));
+  return suggestions;
+}

@@ -1,0 +1,17 @@
+import { hasPanel, installedApps } from "../../app/installed.js";
+import type { DaemonState } from "../../daemon/model.js";
+import type { Host } from "../../reconcile/host.js";
+import type { Status } from "../../reconcile/report.js";
+import type { Overview } from "../model.js";
+
+const ORDER: readonly Status[] = ["out_of_sync", "failed", "rolled_back", "invalid", "suspended"];
+
+/** The daemon's state with drift first, then whatever else needs a look. Reads no app. */
+export function overview({ config }: Host, state: DaemonState): Overview {
+  const rank = (status: Status): number => (ORDER.includes(status) ? ORDER.indexOf(status) : ORDER.length);
+  const apps = state.apps.toSorted((a, b) => rank(a.status) - rank(b.status) || a.app.localeCompare(b.app));
+  const unmanaged = installedApps(config.appsDir).filter(
+    (id) => !apps.some(({ app }) => app === id) && hasPanel(`${config.appsDir}/${id}`),
+  );
+  return { ...state, apps, unmanaged, reportOnly: config.reportOnly };
+}

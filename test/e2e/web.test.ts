@@ -1,0 +1,218 @@
+import { execFileSync } from "node:child_process";
+import { type Browser, chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { becomes, editByHand, startDaemon, stop } from "../support/daemon.js";
+import { listening } from "../support/http.js";
+import { until } from "../support/server.js";
+import { FORUM, MARKUP, SECRETS, startPage, TOKEN } from "../web/fixture.js";
+
+let browser: Browser;
+
+beforeAll(async () => {
+  const off = ["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`);
+  const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  browser = await chromium.launch({ executablePath, args: [...off, "--no-first-run"] });
+});
+
+afterAll(() => browser?.close());
+
+/** Logs in at a screen. The test fails if the page throws, breaks its policy or asks another server for anything. */
+async function open(hash, { context = {}, ...options } = {}) {
+  const started = await startPage(options);
+  const page = await browser.newPage(context);
+  const faults = [];
+  page.on("pageerror", (thrown) => faults.push(thrown.message));
+  page.on("console", (message) => /Content.Security|Trusted/.test(message.text()) && faults.push(message.text()));
+  page.on("request", (sent) => /^(data:|http:\/\/127\.0\.0\.1:)/.test(sent.url()) || faults.push(sent.url()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(`${started.url}/#/${hash}`);
+  await logIn(page);
+  const press = (name) => page.getByRole("button", { name, exact: true }).last().click();
+  const field = (label) => page.getByLabel(label, { exact: true });
+  return { ...started, page, press, field, see: (text) => page.getByText(text).first().waitFor() };
+}
+
+async function logIn(page, token = TOKEN) {
+  await page.getByLabel("Token").fill(token);
+  await page.keyboard.press("Enter");
+}
+
+async function commit({ page, press, see }) {
+  await press("Review and save");
+  await page.getByRole("dialog").waitFor();
+  await press("Commit");
+  await see("Committed");
+}
+
+test("an admin sees drift arrive, meets errors in a form, and saves a commit that is applied", async () => {
+  const { page, server, press, field, see } = await open("");
+  await see("Everything is in sync");
+  editByHand(server, "theme", "dark");
+  await see("1 app of 2 needs a look");
+  await page.getByRole("link", { name: "blog" }).click();
+  await see("changed on this host");
+  expect(await page.locator("tr.differs").locator("ins, del").allTextContents()).toEqual(["white", "dark"]);
+
+  await page.getByRole("link", { name: "Settings" }).click();
+  await field("max_rate").fill("500");
+  await page
+    .locator(".field", { has: field("max_rate") })
+    .getByText("must be from 1 to 100")
+    .waitFor();
+  expect(await field("max_rate").getAttribute("aria-invalid")).toBe("true");
+  await field("max_rate").fill("50");
+  await page.keyboard.press("Enter");
+  await page.getByRole("dialog").getByText("Reloads blog").waitFor();
+  expect(server.git("rev-list", "--count", "HEAD")).toBe("1");
+  await press("Commit");
+  await see("Committed");
+  await see(`Committed ${server.git("rev-parse", "--short=7", "HEAD")}`);
+  expect(server.git("show", "--format=", "--unified=0").match(/^[-+]\w.*/gm)).toEqual(["+max_rate: 50"]);
+  await becomes(server, "max_rate", "50");
+});
+
+test("each kind of input writes its value, and one that is not touched writes none", async () => {
+  const opened = await open("apps/forum/settings");
+  const { page, server, field } = opened;
+  await field("Pick: Accent colour").fill("#112233");
+  await field("Layout").selectOption("Cards");
+  await field("Logo").setInputFiles({
+    name: "new.svg",
+    mimeType: "image/svg+xml",
+    buffer: Buffer.from("<svg>é</svg>"),
+  });
+  await field("Topics").fill("news, jobs");
+  await field("de").check();
+  await field("Pick: Image quality").fill("55");
+  await field("Last day").fill("2031-02-03");
+  await field("Time of the digest").fill("21:05");
+  await field("Posts an hour").fill("7");
+  await field("Open to posts").uncheck();
+  await field("Posts an hour").waitFor({ state: "hidden" });
+  await page.getByRole("tab", { name: "Forum" }).press("ArrowRight");
+  await field("Sender").fill("mail@example.org");
+  await commit(opened);
+  const keys = "title api_key accent layout logo topics languages open quality closes digest sender";
+  expect(server.read("repo/apps/forum.yaml").match(/^\w+/gm)).toEqual(keys.split(" "));
+  await until(() => server.settings("forum").sender === "mail@example.org");
+  expect(server.settings("forum")).toMatchObject({
+    ...{ accent: "#112233", layout: "cards", topics: "news,jobs", languages: "fr,en,de" },
+    ...{ closes: "2031-02-03", digest: "21:05", rules: FORUM.settings.rules, smtp_password: SECRETS[0] },
+  });
+  await until(() => server.read("www/forum/logo.svg") === "<svg>é</svg>");
+});
+
+test("a validator's error opens its tab and takes the focus, in the browser's language", async () => {
+  const { page, press, field, see } = await open("apps/forum/settings", { context: { locale: "fr-FR" } });
+  await field("Titre").fill("Taken");
+  await page.getByRole("tab", { name: "Server" }).click();
+  await press("Review and save");
+  await see("another forum has that title");
+  expect(await page.locator(":focus").inputValue()).toBe("Taken");
+});
+
+test("a button waits for its condition, and runs with its argument", async () => {
+  const { page, server, press, field, see } = await open("apps/forum/settings");
+  await page.getByRole("tab", { name: "Server" }).click();
+  expect(await page.getByRole("button", { name: "Send the notice" }).isDisabled()).toBe(true);
+  await field("Words of the notice").fill("Back at noon");
+  await press("Send the notice");
+  await see("Sent with <secret>");
+  expect(server.read("www/forum/notice")).toBe("Back at noon\n");
+});
+
+test("markup in a value, a label, a help text or a reason stays text", async () => {
+  const prepare = (server) => {
+    const ask = JSON.stringify(MARKUP);
+    const panel = `[main.main]\nname = ${ask}\nwords = { ask = ${ask}, help = ${ask} }\nnote = { type = "alert", ask = ${ask} }`;
+    server.install("odd", { panel });
+    server.desire("odd", `words: ${ask}\n`);
+  };
+  const { page, press, field, see } = await open("apps/odd", { prepare });
+  await press("Suspend");
+  await field("Reason").fill(MARKUP);
+  await press("Suspend");
+  await see(`Suspended: ${MARKUP}`);
+  for (const [link, times] of [
+    ["State", 4],
+    ["Settings", 4],
+    ["All apps", 1],
+  ]) {
+    await page.getByRole("link", { name: link }).click();
+    await until(async () => (await page.locator("main").innerText()).split(MARKUP).length - 1 === times, link);
+    expect(await page.locator("main").locator("img, b").count()).toBe(0);
+  }
+});
+
+test("adopt, suspend, resume and sync work from an app's page", async () => {
+  const { page, server, press, field, see } = await open("apps/blog");
+  editByHand(server, "theme", "dark");
+  await press("Adopt");
+  await press("Commit");
+  await see("In sync");
+  expect(server.git("show", "HEAD:hosts/alpha/blog.yaml")).toContain("theme: dark");
+  await press("Suspend");
+  await field("Reason").fill("moving");
+  await page.keyboard.press("Enter");
+  await press("Resume");
+  editByHand(server, "theme", "white");
+  await see("Out of sync");
+  await press("Sync");
+  await see("History");
+  await becomes(server, "theme", "dark");
+});
+
+test("a form that is older than a commit says so, and loads the new values", async () => {
+  const { server, press, field, see } = await open("apps/blog/settings");
+  await field("title").fill("Mine");
+  await press("Review and save");
+  await see("In git");
+  server.desire("blog", "title: Theirs\n");
+  const theirs = server.commit();
+  await press("Commit");
+  await press("Load the new values");
+  await until(async () => (await field("title").inputValue()) === "Theirs");
+  expect(server.git("rev-parse", "HEAD")).toBe(theirs);
+});
+
+test("input outlives the end of a session, and a wrong token is told", async () => {
+  const opened = await open("apps/blog/settings");
+  const { page, server, daemon, field, see } = opened;
+  await field("title").fill("Kept");
+  await stop(daemon);
+  await see("the daemon does not answer");
+  await startDaemon(server);
+  await logIn(page, "wrong");
+  await see("That is not the token");
+  await logIn(page);
+  await commit(opened);
+  expect(server.git("show", "HEAD:apps/blog.yaml")).toContain("title: Kept");
+  await opened.press("Log out");
+  await field("Token").waitFor();
+});
+
+test("a server on another port of the same host gets no credential", async () => {
+  const { page, see } = await open("");
+  await see("Everything is in sync");
+  const other = await listening((_, response) => response.setHeader("content-type", "text/html").end("other"));
+  await page.goto(other.url);
+  expect(await page.evaluate("[localStorage.length, document.cookie]")).toEqual([0, ""]);
+  expect(other.requests[0].headers).not.toHaveProperty("cookie");
+  expect(other.requests[0].headers).not.toHaveProperty("authorization");
+});
+
+test("no screen is wider than a phone", async () => {
+  const { page, see } = await open("apps/forum/settings", { context: { viewport: { width: 320, height: 640 } } });
+  for (const [text, next] of [
+    ["House rules", "State"],
+    ["Town square", "All apps"],
+    ["Sync all", "panelsync"],
+  ]) {
+    await see(text);
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(320);
+    await page.getByRole("link", { name: next }).click();
+  }
+});
