@@ -22,6 +22,7 @@ export function parseFull(text: string, file: string): YamlNode | undefined {
   const builder = new Builder(text, file);
   // The library's own check for repeated keys takes quadratic time.
   const composer = new Composer({ schema: "failsafe", merge: false, resolveKnownTags: false, uniqueKeys: false });
+  keepFirstError(composer);
   let root: YamlNode | undefined;
   for (const { errors, contents } of composer.compose(builder.tokens(), true, text.length)) {
     if (errors[0]) builder.mistake(errors[0]);
@@ -30,6 +31,17 @@ export function parseFull(text: string, file: string): YamlNode | undefined {
     root = builder.node(contents, 1);
   }
   return root;
+}
+
+/** The library builds an Error for each mistake, which in a megabyte of them takes seconds and most of a gigabyte. */
+function keepFirstError(composer: Composer): void {
+  const report: (...mistake: unknown[]) => void = Reflect.get(composer, "onError");
+  let reported = false;
+  Reflect.set(composer, "onError", (source: unknown, code: string, message: string, isWarning?: boolean) => {
+    if (isWarning || reported) return;
+    reported = true;
+    report(source, code, message);
+  });
 }
 
 const STYLES = {
@@ -61,7 +73,10 @@ class Builder {
     const parser = new Parser();
     for (const lexeme of new Lexer().lex(this.#text)) {
       if (lexeme[0] === '"' || lexeme[0] === "'") this.#quotes.set(parser.offset + lexeme.length, parser.offset);
-      yield* parser.next(lexeme);
+      for (const token of parser.next(lexeme)) {
+        yield token;
+        if (token.type === "error") return;
+      }
       if (parser.stack.length > LIMITS.nesting + 2) this.#tooDeep(parser.offset);
     }
     yield* parser.end();

@@ -88,3 +88,8 @@ test("the simple reader agrees with the library, or gives up", () => {
   fc.assert(fc.property(fc.array(line, { maxLength: 5 }), agree), { seed: 1, numRuns: 10_000 });
   expect(read).toBeGreaterThan(2_000);
 });
+
+test("of many mistakes, the first is told", () => {
+  expect(() => parse(`a: 1\n${'b: "\\q"\n'.repeat(1_000)}`)).toThrow(/^a.yml:2: .*backslash/);
+  expect(() => parse(`a: 1\n${"]\n".repeat(1_000)}`)).toThrow(/^a.yml:2: /);
+});
