@@ -1,48 +1,16 @@
-import { constants, openSync, readSync } from "node:fs";
+import { constants, openSync } from "node:fs";
 import { Socket } from "node:net";
-import { errno } from "../problems/refusal.js";
 
 /** The engine's end of a named pipe. It is open both ways, so that bash may open and close its own end at will. */
-export class Pipe {
-  readonly #fd: number;
-  readonly #socket: Socket;
-  readonly #onData: ((chunk: Buffer) => void) | undefined;
-
-  /** A pipe with `onData` is read; one without is written. */
-  constructor(path: string, onData?: (chunk: Buffer) => void) {
-    this.#fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
-    this.#socket = new Socket({ fd: this.#fd, readable: onData !== undefined, writable: onData === undefined });
-    this.#onData = onData;
-    if (onData) this.#socket.on("data", onData);
-  }
-
-  write(text: string): void {
-    this.#socket.write(text);
-  }
-
-  /** Takes in what bash wrote before now. One read empties a pipe, and never chases a writer that goes on. */
-  drain(): void {
-    const buffer = scratch();
-    try {
-      const size = readSync(this.#fd, buffer);
-      this.#onData?.(Buffer.from(buffer.subarray(0, size)));
-    } catch (thrown) {
-      if (errno(thrown) !== "EAGAIN") throw thrown;
-    }
-  }
-
-  close(): void {
-    this.#socket.destroy();
-  }
+export function openPipe(path: string, onData?: (chunk: Buffer) => void): Socket {
+  const fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
+  const pipe = new Socket({ fd, readable: onData !== undefined, writable: onData === undefined });
+  return onData ? pipe.on("data", onData) : pipe;
 }
 
-/** The most that Linux lets a pipe hold by default. */
-const PIPE_BYTES = 1024 * 1024;
-let shared: Buffer | undefined;
-
-function scratch(): Buffer {
-  shared ??= Buffer.allocUnsafeSlow(PIPE_BYTES);
-  return shared;
+/** Runs `work` once all that is in the pipes now has been read: a whole poll lies between two immediates. */
+export function whenDrained(work: () => void): void {
+  setImmediate(() => setImmediate(work));
 }
 
 /** Cuts a stream into requests. Each is a count and that many fields, and a NUL ends every one. */

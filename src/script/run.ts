@@ -3,11 +3,11 @@ import { Socket } from "node:net";
 import { join } from "node:path";
 import { LIMITS, mebibytes } from "../problems/limits.js";
 import { error, Problem } from "../problems/problem.js";
-import { errno, problemsOf } from "../problems/refusal.js";
+import { errno, problemsOf, refuse } from "../problems/refusal.js";
 import { killGroup } from "../system/process.js";
 import { withScratchFolder } from "../system/scratch.js";
 import { inheritedEnvironment } from "./environment.js";
-import { frameReply, Pipe, requestReader } from "./pipes.js";
+import { frameReply, openPipe, requestReader, whenDrained } from "./pipes.js";
 
 /** `value` is what a getter or a validator prints; `info` and `return` are `YNH_STDINFO` and `YNH_STDRETURN`. */
 const STREAMS = ["stdout", "stderr", "info", "return", "value"] as const;
@@ -57,8 +57,9 @@ function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => voi
     },
   });
   const lifeline = child.stdio?.[3] instanceof Socket ? child.stdio[3] : undefined;
-  let pipes: Pipes | undefined;
+  let pipes: readonly Socket[] = [];
   let fault: Problem | undefined;
+  let isOver = false;
 
   const stop = (problem: Problem): void => {
     fault ??= problem;
@@ -66,7 +67,7 @@ function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => voi
   };
   const guarded = (work: () => void): void => {
     try {
-      if (fault === undefined) work();
+      if (fault === undefined && !isOver) work();
     } catch (thrown) {
       stop(problemsOf(thrown)[0]);
     }
@@ -78,10 +79,12 @@ function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => voi
   const finish = (ending: Ending): void => {
     clearTimeout(timer);
     run.signal?.removeEventListener("abort", abort);
-    guarded(() => pipes?.drain());
-    pipes?.close();
-    lifeline?.end("\n").unref();
-    done(fault ?? ending);
+    whenDrained(() => {
+      for (const pipe of pipes) pipe.destroy();
+      lifeline?.end("\n").unref();
+      isOver = true;
+      done(fault ?? ending);
+    });
   };
 
   if (run.signal?.aborted) abort();
@@ -90,7 +93,7 @@ function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => voi
   lifeline?.once("data", (said: Buffer) => {
     if (said.length > 1) stop(error("script_failed", `could not start: ${said.toString().trim()}`));
     guarded(() => {
-      pipes = openPipes(run, folder, guarded, stop);
+      pipes = openPipes(run, folder, guarded);
     });
   });
   lifeline?.on("error", () => {});
@@ -98,53 +101,34 @@ function supervise(run: ScriptRun, folder: string, done: (ending: Ending) => voi
   child.on("exit", (status, killer) => finish(status ?? error("script_failed", `was killed by ${killer}`)));
 }
 
-interface Pipes {
-  drain(): void;
-  close(): void;
-}
-
-function openPipes(
-  run: ScriptRun,
-  folder: string,
-  guarded: (work: () => void) => void,
-  stop: (problem: Problem) => void,
-): Pipes {
+function openPipes(run: ScriptRun, folder: string, guarded: (work: () => void) => void): Socket[] {
   let printed = 0;
   let unanswered = 0;
-  const within = (bytes: number): boolean => {
-    if (bytes <= LIMITS.scriptOutputBytes) return true;
-    stop(error("limit", `printed more than the limit of ${mebibytes(LIMITS.scriptOutputBytes)} for a script's output`));
-    return false;
-  };
-  const outputs = STREAMS.map(
-    (stream) =>
-      new Pipe(`${folder}/${stream}`, (chunk) => {
-        printed += chunk.length;
-        if (within(printed)) guarded(() => run.onOutput(stream, chunk));
-      }),
+  const outputs = STREAMS.map((stream) =>
+    openPipe(`${folder}/${stream}`, (chunk) => {
+      printed += chunk.length;
+      guarded(() => run.onOutput(stream, bounded(chunk, printed)));
+    }),
   );
-  const drain = (): void => {
-    for (const output of outputs) output.drain();
+  const turn = openPipe(`${folder}/turn`);
+  const replies = openPipe(`${folder}/reply`);
+  const answer = ([name = "", ...fields]: string[]): void => {
+    const reply = run.onRequest(name, fields, folder) ?? [];
+    replies.write(reply instanceof Problem ? frameReply("failed", [String(reply)]) : frameReply("ok", reply));
   };
-  const turn = new Pipe(`${folder}/turn`);
-  const replies = new Pipe(`${folder}/reply`);
-  const read = requestReader(([name = "", ...fields]) => {
+  const read = requestReader((request) => {
     unanswered = 0;
-    drain();
-    guarded(() => {
-      const reply = run.onRequest(name, fields, folder) ?? [];
-      replies.write(reply instanceof Problem ? frameReply("failed", [String(reply)]) : frameReply("ok", reply));
-    });
+    whenDrained(() => guarded(() => answer(request)));
   });
-  const requests = new Pipe(`${folder}/request`, (chunk) => {
+  const requests = openPipe(`${folder}/request`, (chunk) => {
     unanswered += chunk.length;
-    if (within(unanswered)) guarded(() => read(chunk));
+    guarded(() => read(bounded(chunk, unanswered)));
   });
   turn.write("\n");
-  return {
-    drain,
-    close() {
-      for (const pipe of [...outputs, turn, replies, requests]) pipe.close();
-    },
-  };
+  return [...outputs, turn, replies, requests];
+}
+
+function bounded(chunk: Buffer, total: number): Buffer {
+  if (total <= LIMITS.scriptOutputBytes) return chunk;
+  return refuse("limit", `printed more than the limit of ${mebibytes(LIMITS.scriptOutputBytes)} for a script's output`);
 }

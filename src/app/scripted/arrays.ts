@@ -8,10 +8,19 @@ import { withoutNul } from "../../script/pipes.js";
 import type { InstalledApp } from "../installed.js";
 import type { LiveValue } from "../model.js";
 
-/** One option's fields for bash's arrays: id, variable, `types`, `binds`, `old` and `changed`. */
+/** One option's fields for bash's arrays: id, variable, `types`, `binds`, `old`, `changed` and `file_hash`. */
 export function arrayRow(app: InstalledApp, option: Option, live: LiveValue, changed: boolean): string[] {
   const { id, type } = option;
-  return [id, isVariableName(id) ? id : "", type, bindText(app, option), oldText(option, live), String(changed)];
+  const hashed = type === "file" && option.bind.kind === "file" ? "true" : "";
+  return [
+    id,
+    isVariableName(id) ? id : "",
+    type,
+    bindText(app, option),
+    oldText(option, live),
+    String(changed),
+    hashed,
+  ];
 }
 
 /** A live value as `old[]` holds it. That of a file is its path. */

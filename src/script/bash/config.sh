@@ -158,21 +158,14 @@ _ps_list_functions() {
 }
 
 _ps_load_options() {
-    local _ps_at _ps_id
     _ps_ask options
     _ps_ids=()
-    for ((_ps_at = 0; _ps_at < ${#_ps_reply[@]}; _ps_at += 6)); do
-        _ps_id=${_ps_reply[_ps_at]}
-        _ps_ids+=("$_ps_id")
-        _ps_variable[$_ps_id]=${_ps_reply[_ps_at + 1]}
-        types[$_ps_id]=${_ps_reply[_ps_at + 2]}
-        _ps_bind[$_ps_id]=${_ps_reply[_ps_at + 3]}
-        old[$_ps_id]=${_ps_reply[_ps_at + 4]}
-        changed[$_ps_id]=${_ps_reply[_ps_at + 5]}
-        binds[$_ps_id]=${binds[$_ps_id]-${_ps_bind[$_ps_id]}}
-        formats[$_ps_id]=${formats[$_ps_id]-}
-        file_hash[$_ps_id]=''
-        if [[ ${types[$_ps_id]} == file && ${binds[$_ps_id]} == /* ]]; then file_hash[$_ps_id]=true; fi
+    set -- "${_ps_reply[@]}"
+    while (($#)); do
+        _ps_ids+=("$1")
+        _ps_variable[$1]=$2 types[$1]=$3 _ps_bind[$1]=$4 binds[$1]=${binds[$1]-$4} old[$1]=$5 changed[$1]=$6
+        formats[$1]=${formats[$1]-} file_hash[$1]=$7
+        shift 7
     done
 }
 
