@@ -49,8 +49,8 @@ export class Transcript {
     this.#dyingWords = undefined;
   }
 
-  /** Why something failed: the message of `ynh_die`, else `how` and the last lines printed. */
-  explain(how: string): string {
+  /** Why something failed: the message of `ynh_die`, else `how` and the last lines of standard error or `otherwise`. */
+  explain(how: string, otherwise: Stream | undefined): string {
     const said = this.take("stderr").trim();
     const dying = this.#dyingWords;
     if (dying && (said === "" || said.endsWith(dying))) {
@@ -59,7 +59,7 @@ export class Transcript {
       return dying;
     }
     this.settle();
-    const lines = said || this.take("value").trim() || this.take("stdout").trim();
+    const lines = said || (otherwise ? this.take(otherwise).trim() : "");
     return lines === "" ? how : `${how}: ${lastLines(lines)}`;
   }
 

@@ -10,5 +10,6 @@ test.each([
   ["case $1 in *) ynh_app_config_run $1 ;; esac", "protocol"],
   ["rm -f cache\n# ynh_app_config_run $1", "other"],
   ["ynh_app_config_run() { :; }\nrm -f cache", "other"],
-  ["echo no ynh_app_config_run here", "other"],
+  ['echo "no ynh_app_config_run here"', "other"],
+  ['[[ $1 != "a #b" ]] && LANG=C ynh_app_config_run "$1"', "protocol"],
 ])("%j is %s", (source, kind) => expect(scriptKind(source)).toBe(kind));

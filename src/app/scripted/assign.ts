@@ -48,7 +48,7 @@ export async function assignByScript(
       },
       validator: ([option = "", status = "", shellFlags = ""]) => {
         // As in a command substitution, a status matters only under `set -e`.
-        const said = session.captured(shellFlags.includes("e") ? status : "0");
+        const said = session.captured("validator", shellFlags.includes("e") ? status : "0");
         if (typeof said === "string" && said.trim() === "") return [];
         objections.push(said instanceof Problem ? said : objection(option, said));
         return ["objected"];

@@ -18,13 +18,13 @@ export function scriptDriver(app: InstalledApp, options: DriverOptions): Driver 
   const source = readFile(file, LIMITS.documentBytes)?.bytes.toString();
   const kind = source === undefined ? "default" : scriptKind(source);
   if (kind === "default") return undefined;
-  if (kind === "protocol") return protocolDriver(app, options, withoutRepeats(options));
-  if (app.panel.version === "0.1") return legacyDriver(app, options, withoutRepeats(options));
+  if (kind === "protocol") return protocolDriver(app, options);
+  if (app.panel.version === "0.1") return legacyDriver(app, options);
   const why = "never calls ynh_app_config_run, so it might change the app even when asked to show it";
   return refuse("script_unsupported", `${why}; it was not run`, { file });
 }
 
-function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: DriverOptions): Driver {
+function protocolDriver(app: InstalledApp, options: DriverOptions): Driver {
   let functions: Functions | undefined;
   const hasNoSay = ({ live, values }: Assignment): boolean =>
     functions?.overridesValidation === false &&
@@ -33,13 +33,13 @@ function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: Driv
   return {
     scripted: true,
     async read(signal) {
-      const read = await readByScript(app, quietly, signal);
+      const read = await readByScript(app, options, signal);
       functions = read.functions;
       return read.live;
     },
     async check(assignment, signal) {
       if (assignment.values.size === 0 || hasNoSay(assignment)) return [];
-      return assignByScript(app, quietly, assignment, { argument: "show", mode: "check", signal }).catch(problemsOf);
+      return assignByScript(app, options, assignment, { argument: "show", mode: "check", signal }).catch(problemsOf);
     },
     async write(assignment, onSetter) {
       refuseAny(await assignByScript(app, options, assignment, { argument: "apply", mode: "write", onSetter }));
@@ -52,16 +52,4 @@ function protocolDriver(app: InstalledApp, options: DriverOptions, quietly: Driv
 
 function refuseAny([first, ...more]: readonly Problem[]): void {
   if (first) throw new Refusal(first, ...more);
-}
-
-/** An apply reads an app more than once, and what the script says each time is worth one telling. */
-function withoutRepeats(options: DriverOptions): DriverOptions {
-  const told = new Set<string>();
-  return {
-    ...options,
-    onMessage(level, text) {
-      if (!told.has(text)) options.onMessage(level, text);
-      told.add(text);
-    },
-  };
 }

@@ -8,11 +8,11 @@ import { Session } from "./session.js";
 import { OptionVariables } from "./variables.js";
 
 /** A version 0.1 panel: `show` returns `NAME=value` lines, and `apply` is given every option as a variable. */
-export function legacyDriver(app: InstalledApp, options: DriverOptions, quietly: DriverOptions): Driver {
+export function legacyDriver(app: InstalledApp, options: DriverOptions): Driver {
   return {
     scripted: true,
     async read(signal) {
-      const session = new Session(app, quietly);
+      const session = new Session(app, options);
       await session.run({ argument: "show", mode: "read", signal });
       // The earliest scripts print their values.
       const said = `${session.transcript.take("stdout")}\n${session.transcript.take("return")}`;

@@ -46,7 +46,7 @@ export async function readByScript(
           return arrayRow(app, option, live, false);
         }),
       getter: ([id = "", status = ""]) => {
-        const output = session.captured(status);
+        const output = session.captured("getter", status);
         const option = app.panel.options.get(id);
         if (!option) return output instanceof Problem ? [] : [output];
         const answer = output instanceof Problem ? output : getterAnswer(output, option.type === "tags");

@@ -2,7 +2,7 @@ import { error, Problem } from "../../problems/problem.js";
 import { problemsOf, Refusal } from "../../problems/refusal.js";
 import { isVariableName, yunohostVariables } from "../../script/environment.js";
 import { readManifest } from "../../script/manifest.js";
-import { type Reply, runScript, type ScriptRun } from "../../script/run.js";
+import { type Reply, runScript, type ScriptRun, type Stream } from "../../script/run.js";
 import { Transcript } from "../../script/transcript.js";
 import type { DriverOptions } from "../driver.js";
 import type { InstalledApp } from "../installed.js";
@@ -76,22 +76,25 @@ export class Session {
     const place = { file: scriptPath(app), option: this.#call?.option };
     if (ending instanceof Problem) throw new Refusal(ending.at(place));
     const where = this.#lastCommand === undefined ? "" : ` at \`${this.#lastCommand}\``;
-    throw new Refusal(this.#failure(this.#call, `exited with status ${ending}${where}`));
+    throw new Refusal(this.#failure(this.#call, `exited with status ${ending}${where}`, "stdout"));
   }
 
   /** Ends the call of a getter or a validator: what it printed, or why it failed. */
-  captured(status: string): string | Problem {
+  captured(kind: "getter" | "validator", status: string): string | Problem {
     const call = this.#call;
     this.#call = undefined;
     if (call?.fault) this.transcript.take("stderr");
-    const failure = call?.fault ?? (status === "0" ? undefined : this.#failure(call, `exited with status ${status}`));
+    // What a failing getter printed may be a secret that no one knows of yet.
+    const shown = kind === "validator" ? "value" : undefined;
+    const failure =
+      call?.fault ?? (status === "0" ? undefined : this.#failure(call, `exited with status ${status}`, shown));
     const output = this.transcript.take("value");
     this.transcript.settle();
     return failure ?? output;
   }
 
-  #failure(call: Call | undefined, how: string): Problem {
-    const message = this.transcript.explain(call ? `${call.name} ${how}` : how);
+  #failure(call: Call | undefined, how: string, shown: Stream | undefined): Problem {
+    const message = this.transcript.explain(call ? `${call.name} ${how}` : how, shown);
     return error("script_failed", message, { file: scriptPath(this.#app), option: call?.option });
   }
 

@@ -59,6 +59,11 @@ test("a failing getter spoils its own option and no other", async () => {
   expect(demo.messages).toEqual(["warning: take care"]);
 });
 
+test("what a failing getter printed is not shown, as it may be a secret", async () => {
+  const demo = new ScriptedApp({ options: "a = {}", script: "get__a() { echo Lime-peel-31; false; }" });
+  expect(await demo.values()).toEqual({ a: "get__a exited with status 1" });
+});
+
 test("a name() bind passes id, type and bind, and the option's own getter wins", async () => {
   const demo = new ScriptedApp({
     options: `a = { bind = "pair()" }\nb = { bind = "pair()" }\nc = { bind = "absent()" }`,
