@@ -105,6 +105,7 @@ export class Workspace {
     if (files.length > 0) this.guard.writes(files);
     for (const { path, old, bytes } of files) {
       writeAppFile(path, bytes, old ?? { mode: this.#staged.get(path)?.mode ?? 0o644 });
+      this.#seen.set(path, bytes);
     }
     this.discard();
     this.forget();

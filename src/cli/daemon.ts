@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { runDaemon } from "../daemon/daemon.js";
 import { log } from "../daemon/log.js";
@@ -20,6 +21,7 @@ export function define(command: Command): void {
 }
 
 async function runUntilSignal(host: Host): Promise<number> {
+  keepHeapSmall();
   const stop = new AbortController();
   const announceReady = claimReadiness();
   let running: Daemon | undefined;
@@ -37,4 +39,9 @@ async function runUntilSignal(host: Host): Promise<number> {
     },
   });
   return 0;
+}
+
+/** V8 trades memory for speed as a program goes on. A daemon on a small server wants the other trade. */
+function keepHeapSmall(): void {
+  for (const flag of ["--semi-space-growth-factor=1", "--heap-growing-percent=20"]) setFlagsFromString(flag);
 }

@@ -41,7 +41,7 @@ export class Dispatcher {
 
   /** Looks at the desired state, and checks the apps that are due or that it has changed for. */
   dispatch(): void {
-    this.#keep(this.#survey());
+    if (!this.#signal.aborted || this.#requests.length > 0) this.#keep(this.#survey());
   }
 
   /** Checks these apps or all, whatever holds them back, and reports once they are done. */

@@ -8,8 +8,8 @@ const TICK_MS = 20;
 /** An app's files as they stood when its check ended. Change times are compared, which no one can set back. */
 export class HostFiles {
   readonly paths: readonly string[];
-  /** Whether one was written while the check went on, by us or by someone else. */
-  readonly movedDuringCheck: boolean;
+  /** Those that were written while the check went on, by us or by someone else. */
+  readonly written: readonly string[];
   readonly #stamps: ReadonlyMap<string, string>;
 
   constructor(paths: readonly string[], checkBegan: number) {
@@ -18,7 +18,7 @@ export class HostFiles {
     this.#stamps = new Map(found.map(([path, stats]) => [path, stampOf(stats)]));
     // A time to come is from a clock that has been set back since.
     const isRecent = (time = 0): boolean => time > checkBegan - TICK_MS && time < Date.now() + TICK_MS;
-    this.movedDuringCheck = found.some(([, stats]) => isRecent(stats?.ctimeMs));
+    this.written = found.flatMap(([path, stats]) => (isRecent(stats?.ctimeMs) ? path : []));
   }
 
   anyHasMoved(): boolean {

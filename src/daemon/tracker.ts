@@ -42,6 +42,7 @@ export class Tracker {
   #references: readonly string[] = [];
   #began = 0;
   #isHeldBack = false;
+  #isOutdated = false;
   #failures = 0;
   #idleWakes = 0;
   #lastWake = 0;
@@ -82,7 +83,7 @@ export class Tracker {
 
   onHostFile(path: string): void {
     // A check under way looks at the files when it ends. After a failed write, only the backoff may lead to another.
-    if (this.isBusy || (this.state?.status === "failed" && this.files.movedDuringCheck)) return;
+    if (this.isBusy || (this.state?.status === "failed" && this.files.written.length > 0)) return;
     if (this.files.hasMoved(path)) this.#wake();
   }
 
@@ -101,11 +102,13 @@ export class Tracker {
     return this.#isHeldBack ? [] : changes.filter((change) => verdictOn(change, policy, fought) === "apply");
   }
 
-  judge(run: Run, { report, left, files, references }: Outcome): Judgement {
+  judge(run: Run, { report, left, files, references, isStale }: Outcome): Judgement {
     const { appsDir, reportOnly } = run.host.config;
     const own = [`${appsDir}/${this.app}/settings.yml`, suspensionFile(run.store, this.app)];
     // An app that could not be read may be mended in any of the files that it had.
     this.files = new HostFiles([...new Set([...own, ...(files.length > 0 ? files : this.files.paths)])], this.#began);
+    const { written } = this.files;
+    this.#isOutdated = written.length > 0 && (written.some((path) => !files.includes(path)) || isStale());
     this.#references = references;
     const fought = this.fights.among([...report.changes, ...left]);
     if (report.status === "applied") this.fights.corrected(byHost(report.changes).map(({ option }) => option));
@@ -135,7 +138,7 @@ export class Tracker {
     this.#failures = isFault ? this.#failures + 1 : 0;
     const delay = isFault ? backoff(this.#failures, LONGEST_BACKOFF_MS) : undefined;
     if (delay !== undefined) this.#alarm.set(delay);
-    else if (this.files.movedDuringCheck || this.files.anyHasMoved()) this.#wake();
+    else if (this.#isOutdated || this.files.anyHasMoved()) this.#wake();
     return delay;
   }
 

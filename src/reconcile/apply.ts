@@ -37,6 +37,8 @@ export interface Outcome {
   readonly left: readonly Change[];
   /** The host's files that the app's values were read from. */
   readonly files: readonly string[];
+  /** Whether one of those files is no longer as it was last read or written. */
+  isStale(): boolean;
   /** The desired state's files that the app's values refer to. */
   readonly references: readonly string[];
 }
@@ -107,6 +109,7 @@ function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppRep
     report,
     left: changesOf(plan.left, plan.notes),
     files: plan.reading?.app.files.paths() ?? [],
+    isStale: () => plan.reading?.app.files.isStale() ?? false,
     references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
   });
   return report;

@@ -66,6 +66,12 @@ test("SIGTERM lets the current app finish, and starts no other", async () => {
   expect([live(server, "theme"), live(server, "theme", "wiki")]).toEqual(["dark", "white"]);
 });
 
+test("SIGTERM ends a daemon whose checks follow each other without a pause", async () => {
+  const server = blogServer({ config: '[drift]\ninterval = "1ms"' });
+  server.commit();
+  expect((await stop(await startDaemon(server, { wait: false }))).status).toBe(0);
+});
+
 test("under systemd, readiness is told once sync works, and lines carry their level", async () => {
   const server = blogServer();
   const told = `echo "$NOTIFY_SOCKET $* $(ls ${server.path("state/daemon/socket")})" > ${server.path("told")}`;

@@ -52,6 +52,20 @@ test("only the apps that changed are read again", async () => {
   expect(reads()).toBe(1);
 });
 
+test("our own write does not make the app be read again", async () => {
+  const server = blogServer({ apps: ["blog", "wiki"] });
+  const script = `get__word() { echo >> ${server.path("reads")}; echo calm; }`;
+  server.install("blog", { ...BLOG, panel: `${BLOG.panel}\nword = { type = "string", bind = "null" }`, script });
+  server.desire("blog", "theme: dark\n");
+  await startDaemon(server);
+  const reads = server.read("reads");
+  for (const rate of ["20", "30"]) {
+    server.desire("wiki", `max_rate: ${rate}\n`);
+    await becomes(server, "max_rate", rate, "wiki");
+  }
+  expect(server.read("reads")).toBe(reads);
+});
+
 test("a referenced file, a new override and a new app are each seen", async () => {
   const server = blogServer();
   server.install("wiki", BLOG);
