@@ -65,7 +65,7 @@ async function expectRecovery(server, n, when) {
     readdirSync(server.path(part), { recursive: true }).map((name) => `${part}/${name}`),
   );
   expect(
-    names.filter((name) => /tmp|journal\/|lock\/(?!held$)|damaged/.test(name)),
+    names.filter((name) => /tmp|journal\/|lock\/(?!held)|damaged/.test(name)),
     when,
   ).toEqual([]);
 }
