@@ -3,6 +3,7 @@ export { loadConfig } from "./config/load.js";
 export type { HostConfig } from "./config/model.js";
 export { Problem } from "./problems/problem.js";
 export { Refusal } from "./problems/refusal.js";
+export { type ActionList, type ActionOptions, type ActionResult, listActions, runAction } from "./reconcile/actions.js";
 export { type ApplyOptions, apply } from "./reconcile/apply.js";
 export { type ExportOptions, type ExportReport, exportApps } from "./reconcile/export.js";
 export { type History, history } from "./reconcile/history.js";

@@ -62,7 +62,9 @@ export async function readByScript(
         for (const [id = "", old = "", format] of rows(fields, 3)) {
           const option = app.panel.options.get(id);
           if (!option || old === handed.get(id)) continue;
-          answers.set(id, format === "yaml" ? getterAnswer(old, option.type === "tags") : { value: old });
+          const earlier = answers.get(id);
+          const answer = format === "yaml" ? getterAnswer(old, option.type === "tags") : { value: old };
+          answers.set(id, earlier instanceof Problem ? answer : { ...earlier, ...answer });
         }
         return [];
       },

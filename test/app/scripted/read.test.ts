@@ -95,6 +95,12 @@ test("overrides of get, get_one and show have the last word", async () => {
   expect(await demo.values()).toEqual({ size: 5, label: "b", mode: "c", moved: "here", plain: "kept" });
 });
 
+test("an override that changes a getter's value leaves its other properties", async () => {
+  const script = `get__a() { printf 'value: X\\nchoices: [x]'; }\nynh_app_config_get() { _ynh_app_config_get; old[a]=\${old[a],}; }`;
+  const { option, live } = (await new ScriptedApp({ options: "a = {}", script }).driver.read()).get("a");
+  expect([live.value, [...option.choices.keys()]]).toEqual(["x", ["x"]]);
+});
+
 test("the getter of a file prints its path", async () => {
   const demo = new ScriptedApp({
     options: `logo = { type = "file" }\ngone = { type = "file" }`,
