@@ -51,7 +51,7 @@ test("an admin sees drift arrive, meets errors in a form, and saves a commit tha
   const { page, server, press, field, see } = await open("");
   await see("Everything is in sync");
   editByHand(server, "theme", "dark");
-  await see("1 app of 2 needs a look");
+  await see("1 of 2 apps needs a look");
   await page.getByRole("link", { name: "blog" }).click();
   await see("changed on this host");
   expect(await page.locator("tr.differs").locator("ins, del").allTextContents()).toEqual(["white", "dark"]);
@@ -169,7 +169,7 @@ test("a form that is older than a commit says so, and loads the new values", asy
   const { server, press, field, see } = await open("apps/blog/settings");
   await field("title").fill("Mine");
   await press("Review and save");
-  await see("In git");
+  await see("Save the settings");
   server.desire("blog", "title: Theirs\n");
   const theirs = server.commit();
   await press("Commit");

@@ -176,9 +176,10 @@ test("no answer holds a secret, whether it is live, desired, given or part of ot
   expect(server.settings("forum")).toMatchObject(fresh);
   const everything = JSON.stringify(answers) + daemon.output + server.git("log", "--patch");
   for (const secret of [...SECRETS, ...Object.values(fresh)]) expect(everything).not.toContain(secret);
-  for (const id of ["smtp_password", "api_key", "database"]) {
+  for (const id of ["smtp_password", "api_key"]) {
     expect(fieldOf(form, id)).toMatchObject({ secret: true, value: "<secret>" });
   }
+  expect(fieldOf(form, "database")).toMatchObject({ readonly: true, value: "https://forum:<secret>@db.example.org" });
 });
 
 test("a bad body, an unknown option and an unknown app are named", async () => {

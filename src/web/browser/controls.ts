@@ -141,7 +141,10 @@ function file({ accept, value }: Field, own: Attributes): Control {
     chosen = picked && !isTooLarge ? { name: picked.name, base64: base64Of(await picked.arrayBuffer()) } : undefined;
     input.dispatchEvent(new Event("input", { bubbles: true }));
   });
-  return { content: [input, Boolean(value) && valueText(value)], read: () => chosen };
+  return {
+    content: [input, Boolean(value) && h("p", { class: "help" }, "Now ", valueText(value))],
+    read: () => chosen,
+  };
 }
 
 function base64Of(bytes: ArrayBuffer): string {

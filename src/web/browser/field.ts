@@ -79,7 +79,8 @@ function display(field: Field): HTMLElement {
 }
 
 function hint({ type, choices, min, max, readonly }: Field): Child {
-  const range = [min !== undefined && `from ${min}`, max !== undefined && `up to ${max}`].filter(Boolean).join(" ");
+  const upper = max === undefined ? "" : `${min === undefined ? "up" : ""} to ${max}`;
+  const range = (min === undefined ? "" : `from ${min}`) + upper;
   const text = type === "tags" && choices.length === 0 ? "separate them with commas" : range;
   return !readonly && text && h("p", { class: "help hint" }, text);
 }

@@ -32,7 +32,7 @@ export function overviewScreen(refresh: () => Promise<void>): Screen {
 
 function headline({ apps }: Overview): string {
   const unwell = apps.filter((app) => !isSettled(app) && app.status !== "suspended").length;
-  if (unwell > 0) return `${count(unwell, "app")} of ${apps.length} ${unwell === 1 ? "needs" : "need"} a look`;
+  if (unwell > 0) return `${unwell} of ${count(apps.length, "app")} ${unwell === 1 ? "needs" : "need"} a look`;
   if (apps.length === 0) return "No app is reconciled yet";
   return apps.every(isSettled) ? "Everything is in sync" : `${apps.filter(isSettled).length} of ${apps.length} in sync`;
 }

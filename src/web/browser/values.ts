@@ -15,10 +15,10 @@ export function value(shown: Shown): HTMLElement {
 /** Two values that differ, each with the words marked that the other lacks. */
 export function marked(from: Shown, to: Shown): { from: HTMLElement; to: HTMLElement } {
   const [before, after] = [textOf(from), textOf(to)];
-  const areWords = before !== "" && after !== "" && before !== after && /\s/.test(before + after);
-  const parts = areWords ? diffWordsWithSpace(before, after, { maxEditLength: MOST_EDITS }) : undefined;
+  const parts = before === after ? [] : (diffWordsWithSpace(before, after, { maxEditLength: MOST_EDITS }) ?? []);
+  const shareWords = parts.some(({ added, removed, value }) => !added && !removed && /[\p{L}\p{N}]/u.test(value));
   const side = (whole: Shown, tag: "del" | "ins"): HTMLElement => {
-    if (parts === undefined) return h(tag, {}, value(whole));
+    if (!shareWords) return h(tag, {}, value(whole));
     const own = parts.filter((part) => !(tag === "del" ? part.added : part.removed));
     const words = own.map((part) => (part.added || part.removed ? h(tag, {}, part.value) : part.value));
     return h("span", { class: "value" }, words);

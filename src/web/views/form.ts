@@ -1,7 +1,6 @@
 import { installedApps } from "../../app/installed.js";
 import type { Label, Option, OptionType, Section, Tab } from "../../panel/model.js";
 import { isEmpty } from "../../panel/values.js";
-import { SECRET_MARKER } from "../../problems/secret.js";
 import type { Form } from "../../reconcile/form.js";
 import type { Host } from "../../reconcile/host.js";
 import type { Shown } from "../../reconcile/report.js";
@@ -32,13 +31,13 @@ export async function formView(host: Host, form: Form, translate: Translate): Pr
 }
 
 function fieldOf(form: Form, option: Option, translate: Translate): Omit<Field, "suggestions"> {
-  const { id, type, role, optional, readonly, min, max, step, accept, style } = option;
+  const { id, type, role, optional, secret, min, max, step, accept, style } = option;
   const written = form.panel.options.get(id) ?? option;
   // Only what a getter said is redacted: a marker in the package's own words would give the secret away.
   const text = (label: Label, own: Label = {}): string =>
     translate(label) === translate(own) ? translate(label) : form.redact(translate(label));
   const ask = text(option.ask, written.ask);
-  const { value, secret } = fieldValue(form, option);
+  const { value, readonly } = fieldValue(form, option);
   const said = [ask, typeof value === "string" && value !== ask ? value : ""].filter(Boolean).join("\n\n");
   return {
     ...{ id, type, role, optional, readonly, secret, min, max, step, accept, style, value },
@@ -52,14 +51,13 @@ function fieldOf(form: Form, option: Option, translate: Translate): Omit<Field, 
   };
 }
 
-function fieldValue(form: Form, option: Option): { value: Shown; secret: boolean } {
+function fieldValue(form: Form, option: Option): { value: Shown; readonly: boolean } {
   const held = lookupIn(form.live, form.desired)(option.id)?.value;
-  if (held === undefined || (option.secret && isEmpty(held))) return { value: null, secret: option.secret };
+  if (held === undefined || (option.secret && isEmpty(held))) return { value: null, readonly: option.readonly };
   const whole = shown(option, held);
   const value = redacted(whole, form);
-  // Text with a marker in it must not be edited and saved, so it can only be replaced, as a secret is.
-  const secret = option.secret || (option.role !== "display" && !option.readonly && String(value) !== String(whole));
-  return { value: secret ? SECRET_MARKER : value, secret };
+  // Editing text that holds a secret would commit either the marker or the secret in the clear.
+  return { value, readonly: option.readonly || String(value) !== String(whole) };
 }
 
 async function suggestionsFor({ config, yunohost }: Host, { live }: Form): Promise<Map<OptionType, readonly string[]>> {
