@@ -32,7 +32,12 @@ export function hasStaleCopy(app: InstalledApp, option: Option, value: Value): b
 }
 
 function heldBy(app: InstalledApp, { id, bind, type }: Option): Input | undefined {
-  if (bind.kind === "key") return app.files.config(app.fill(bind.file)).read(bind.path.map((key) => app.fill(key)));
+  if (bind.kind === "key") {
+    const [file, path] = [app.files.config(app.fill(bind.file)), bind.path.map((key) => app.fill(key))];
+    const held = file.read(path);
+    // To any option but tags, a list is the text that spells it.
+    return typeof held === "string" || type === "tags" ? held : file.readRaw(path);
+  }
   if (bind.kind !== "file") return app.settings.get(id);
   const name = app.fill(bind.file);
   const bytes = app.files.read(name);

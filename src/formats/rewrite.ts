@@ -60,8 +60,8 @@ function faultOf(before: Parsed, after: Parsed, changes: readonly Change[]): str
       if (!isKey(now) || !readsBack(after.text, now.literal(), change)) return beyond(before);
       while (isInside(old[at + 1], was)) at++;
       while (isInside(fresh[index + 1], now)) index++;
-    } else if (before.outline.linked && !was.holdsKeys && !isSame(was.literal?.(), now.literal?.())) {
-      return `"${was.name}" shares that value through an anchor, and would change too; give each key a value of its own`;
+    } else if (before.outline.linked && !isSame(was.literal?.(), now.literal?.())) {
+      return `"${was.name || was.parent?.name}" shares that value through an anchor, and would change too; give each key a value of its own`;
     }
   }
   return index === fresh.length ? undefined : beyond(before);
@@ -73,7 +73,8 @@ function readsBack(text: string, literal: Literal, { source, held }: Change): bo
 }
 
 function isSame(a: Literal | undefined, b: Literal | undefined): boolean {
-  return JSON.stringify(a && heldBy(a)) === JSON.stringify(b && heldBy(b));
+  // A mapping is compared through its keys.
+  return a?.type === "mapping" || JSON.stringify(a && heldBy(a)) === JSON.stringify(b && heldBy(b));
 }
 
 function isInside(entry: Entry | undefined, outer: Entry): boolean {

@@ -65,13 +65,16 @@ function arrayValue(scanner: Scanner): (() => Literal) | undefined {
   }
   const end = scanner.at;
   return () => {
-    const items = bounds.map(([from, to]) => wordAt(text, from, to));
+    const items = bounds.map(([from, to]) => {
+      const item = wordAt(text, from, to);
+      return { ...item, quote: (all: string) => item.quote(all) || "''" };
+    });
     const list = {
       items,
       open: "(",
       close: ")",
       comma: "",
-      quote: (item: string) => quote(item, item === "" ? "'" : ""),
+      quote: (item: string) => quote(item, "") || "''",
     };
     const computed = items.some((item) => item.type === "expression" || text[item.start] === "[");
     return {

@@ -8,7 +8,7 @@ export const javascript = codeSyntax({
   types: typesOf("true", "false", "null"),
   comment: /(?:\/\/|^#!)[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$)/y,
   skipString: (scanner, operand) =>
-    skipQuoted(scanner, /(["'])/y) || skipTemplate(scanner) || (operand && scanner.skip(REGEXP)),
+    skipQuoted(scanner, /(["'])/y, false) || skipTemplate(scanner) || (operand && scanner.skip(REGEXP)),
   decode,
   quote,
   pairs: [":"],

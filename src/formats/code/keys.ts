@@ -136,14 +136,21 @@ export class KeyFinder {
     const scanner = this.#scanner;
     const key = scanner.addKey(names.at(-1) ?? "", scanner.addParents(names, parent, start), start, () => {
       const literal = literalOf(scanner.text, value, this.#language);
-      return key.holdsKeys ? { ...literal, type: "mapping" } : literal;
+      return nested ? { ...literal, type: "mapping" } : literal;
     });
     key.end = value[value.length - 1]?.end ?? start;
     const count = scanner.entries.length;
     for (let at = 0, token = value[0]; token; token = value[++at]) {
       if (token.kind === "group") this.walk(token.inner, key, value[at - 1]?.text === "dict" ? "[" : token.text);
     }
-    key.holdsKeys = scanner.entries.length > count;
+    const nested = scanner.entries.length > count;
+    // `[]` may be an empty section as well as an empty list.
+    const last = value[value.length - 1];
+    key.holdsKeys =
+      nested ||
+      (last?.kind === "group" &&
+        last.inner.length === 0 &&
+        (last.text !== "(" || /^array$/i.test(value[0]?.text ?? "")));
   }
 }
 

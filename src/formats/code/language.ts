@@ -43,9 +43,11 @@ export function typesOf(yes: string, no: string, nothing: string, anyCase = fals
 export const REGEXP = /\/(?:[^\\/[\r\n]|\\.|\[(?:[^\\\]\r\n]|\\.){0,256}\]){1,1024}\/\w*/y;
 
 /** Moves past a string whose opening a sticky pattern matches; its group is what closes it. */
-export function skipQuoted(scanner: Scanner, opening: RegExp): boolean {
+export function skipQuoted(scanner: Scanner, opening: RegExp, spansLines = true): boolean {
   const start = scanner.at;
   const close = scanner.take(opening)?.[1];
   if (close === undefined) return false;
-  return scanner.skipString(close) || scanner.fail("a quote is not closed", start);
+  const closed = scanner.skipString(close);
+  const broken = !spansLines && close.length === 1 && /[^\\\r]\r?\n/.test(scanner.text.slice(start, scanner.at));
+  return (closed && !broken) || scanner.fail("a quote is not closed", start);
 }

@@ -6,7 +6,7 @@ export const python = codeSyntax({
   name: "Python",
   types: typesOf("True", "False", "None"),
   comment: /#[^\r\n]*/y,
-  skipString: (scanner) => skipQuoted(scanner, /[rbuf]{0,2}('''|"""|'|")/iy),
+  skipString: (scanner) => skipQuoted(scanner, /[rbuf]{0,2}('''|"""|'|")/iy, false),
   decode,
   quote,
   pairs: [":"],

@@ -14,6 +14,7 @@ import {
 import { LIMITS } from "../../problems/limits.js";
 import { refuse } from "../../problems/refusal.js";
 import { lineAt } from "../text.js";
+import { Anchors } from "./anchors.js";
 import { describeMistake } from "./mistakes.js";
 import { scalarNode, type YamlEntry, type YamlNode } from "./node.js";
 
@@ -57,15 +58,14 @@ type ParsedPair = Pair<ParsedNode, ParsedNode | null>;
 class Builder {
   readonly #text: string;
   readonly #file: string;
-  readonly #anchors = new Map<string, { readonly node: YamlNode; readonly size: number }>();
+  readonly #anchors: Anchors;
   /** Where each quoted scalar starts, by its end, which is where the library reports a missing quote. */
   readonly #quotes = new Map<number, number>();
-  #nodes = 0;
-  #aliased = 0;
 
   constructor(text: string, file: string) {
     this.#text = text;
     this.#file = file;
+    this.#anchors = new Anchors(text, (...problem) => this.refuse(...problem));
   }
 
   /** Watches the depth while parsing, since composing recurses. */
@@ -83,14 +83,11 @@ class Builder {
   }
 
   node(source: ParsedNode, depth: number): YamlNode {
-    if (isAlias(source)) return this.#alias(source.source, source.range[0], source.range[1]);
-    const before = this.#nodes++;
+    if (isAlias(source)) return this.#anchors.alias(source.source, source.range[0], source.range[1]);
     const { anchor, tag } = source;
     let node = this.#content(source, depth);
     if (tag) node = node.kind === "scalar" ? { ...node, tag, isNull: tag.endsWith(":null") } : { ...node, tag };
-    if (!anchor) return node;
-    this.#anchors.set(anchor, { node, size: this.#nodes - before });
-    return { ...node, anchor };
+    return anchor ? this.#anchors.define(anchor, node) : node;
   }
 
   mistake(found: YAMLError): never {
@@ -118,7 +115,7 @@ class Builder {
     }
     const written = source.items.map((pair) => this.#entry(pair, depth + 1));
     if (!flow) end = written.at(-1)?.value.end ?? end;
-    return { kind: "map", flow, entries: this.#merge(written), start, end };
+    return { kind: "map", flow, entries: this.#anchors.merge(written), start, end };
   }
 
   #entry(pair: ParsedPair, depth: number): YamlEntry {
@@ -129,37 +126,6 @@ class Builder {
       keyEnd: key.end,
       value: pair.value ? this.node(pair.value, depth) : scalarNode("", "plain", key.end, key.end),
     };
-  }
-
-  /** A map's own keys win over merged ones, and an earlier merge over a later. */
-  #merge(written: readonly YamlEntry[]): YamlEntry[] {
-    const taken = new Set(written.map((entry) => entry.key));
-    return written.flatMap((entry) => {
-      if (!this.#text.startsWith("<<", entry.keyStart) || entry.key !== "<<") return entry;
-      return (entry.value.kind === "list" ? entry.value.items : [entry.value]).flatMap((map) => {
-        if (map.kind !== "map") this.refuse("syntax", 'is not valid YAML: "<<" can only merge maps', map.start);
-        const fresh = map.entries.filter(({ key }) => !taken.has(key));
-        for (const { key } of fresh) taken.add(key);
-        return fresh.map((merged) => ({ ...merged, merged: true }));
-      });
-    });
-  }
-
-  #alias(name: string, start: number, end: number): YamlNode {
-    const target = this.#anchors.get(name);
-    if (!target) {
-      this.refuse(
-        "syntax",
-        'is not valid YAML: an alias has no anchor above it; quote a value that starts with "*"',
-        start,
-      );
-    }
-    this.#nodes += target.size;
-    this.#aliased += target.size;
-    if (this.#aliased > LIMITS.aliasNodes) {
-      this.refuse("limit", `its aliases expand past the limit of ${LIMITS.aliasNodes} nodes`, start);
-    }
-    return { ...target.node, alias: name, start, end };
   }
 
   #tooDeep(offset: number): never {

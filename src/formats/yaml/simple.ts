@@ -1,14 +1,16 @@
 import { LIMITS } from "../../problems/limits.js";
+import { Anchors } from "./anchors.js";
+import { blockScalarAt } from "./block-scalar.js";
 import { scalarNode, type YamlEntry, type YamlNode, type YamlScalar } from "./node.js";
 
 export const UNUSUAL = Symbol("unusual YAML");
 
 /**
- * Reads ordinary YAML without the cost of loading the library: block maps and lists, with scalars and flat flow
- * collections of one line. Anything else, and so every mistake, is `UNUSUAL`.
+ * Reads ordinary YAML without the cost of loading the library: block maps and lists, anchors, block scalars, and
+ * other scalars and flat flow collections of one line. Anything else, and so every mistake, is `UNUSUAL`.
  */
 export function parseSimple(text: string): YamlNode | undefined | typeof UNUSUAL {
-  if (/[^\n\r -~\xa0-\ufefe\uff00-\ufffd]|\r(?!\n)/.test(text)) return UNUSUAL;
+  if (/[^\t\n\r -~\xa0-\ufefe\uff00-\ufffd]|\r(?!\n)/.test(text)) return UNUSUAL;
   try {
     return new Reader(text).document();
   } catch (thrown) {
@@ -17,20 +19,30 @@ export function parseSimple(text: string): YamlNode | undefined | typeof UNUSUAL
   }
 }
 
-const KEY = /\w[\w./@+-]{0,255}(?=:(?:[ \r\n]|$))/y;
-const PLAIN = /(?:[^-?:,[\]{}#&*!|>'"%@` \r\n]|-[\w.])[^\r\n]*/y;
+const KEY = /(?:[\w/$](?:[\w./@+ -]{0,255}[\w./@+-])?|"[^"\\\r\n]{0,255}"|'[^'\r\n]{0,255}'|<<)(?=:(?:[ \r\n]|$))/y;
+const NAME = /[&*][\w-]+(?![^ \r\n])/y;
+const PLAIN = /(?:[^-?:,[\]{}#&*!|>'"%@` \t\r\n]|-[\w.])[^\r\n]*/y;
 const FLOW_PLAIN = /[\w./](?:[\w./@+ -]{0,255}[\w./@+-])?/y;
 const SINGLE = /'[^'\r\n]*(?:''[^'\r\n]*){0,255}'/y;
-const DOUBLE = /"[^"\\\r\n]*"/y;
+const DOUBLE = /"[^"\\\r\n]*(?:\\(?:["\\nrt]|u[\da-f]{4})[^"\\\r\n]*){0,9999}"/y;
+
+/** `DOUBLE` admits only the escapes that YAML shares with JSON. */
+function unquote(source: string): string {
+  return source.includes("\\") ? String(JSON.parse(source.replaceAll("\t", "\\t"))) : source.slice(1, -1);
+}
 
 class Reader {
   readonly #text: string;
+  readonly #anchors: Anchors;
   #at = 0;
   /** The column at which the current node starts; -1 once the text has ended. */
   #indent = 0;
 
   constructor(text: string) {
     this.#text = text;
+    this.#anchors = new Anchors(text, () => {
+      throw UNUSUAL;
+    });
   }
 
   document(): YamlNode | undefined {
@@ -46,11 +58,12 @@ class Reader {
     return root;
   }
 
-  #node(depth: number): YamlNode {
+  /** `outer` is the indentation of the list that it is an item of, if it starts on its dash's line. */
+  #node(depth: number, outer = Number.POSITIVE_INFINITY): YamlNode {
     if (depth >= LIMITS.nesting) throw UNUSUAL;
     if (this.#atDash()) return this.#list(depth);
     KEY.lastIndex = this.#at;
-    return KEY.test(this.#text) ? this.#map(depth) : this.#inline();
+    return KEY.test(this.#text) ? this.#map(depth) : this.#inline(outer);
   }
 
   #map(depth: number): YamlNode {
@@ -60,15 +73,18 @@ class Reader {
     let value: YamlNode;
     do {
       const keyStart = this.#at;
-      const key = this.#take(KEY);
+      const key = this.#key();
       const keyEnd = this.#at++;
-      if (!this.#endLine()) value = this.#inline();
+      const anchor = this.#skipSpaces() === "&" ? this.#take(NAME).slice(1) : undefined;
+      if (!this.#endLine()) value = this.#inline(indent, anchor);
       else if (this.#indent > indent) value = this.#below(depth);
       else if (this.#indent === indent && this.#atDash()) value = this.#list(depth + 1);
-      else value = scalarNode("", "plain", keyEnd + 1, keyEnd + 1);
+      else if (anchor === undefined) value = scalarNode("", "plain", keyEnd + 1, keyEnd + 1);
+      else throw UNUSUAL;
+      if (anchor !== undefined) value = this.#anchors.define(anchor, value);
       entries.push({ key, keyStart, keyEnd, value });
     } while (this.#indent === indent);
-    return { kind: "map", flow: false, entries, start, end: value.end };
+    return { kind: "map", flow: false, entries: this.#anchors.merge(entries), start, end: value.end };
   }
 
   #list(depth: number): YamlNode {
@@ -82,7 +98,7 @@ class Reader {
         item = this.#indent > indent ? this.#below(depth) : scalarNode("", "plain", dash + 1, dash + 1);
       } else {
         this.#indent += this.#at - dash;
-        item = this.#node(depth + 1);
+        item = this.#node(depth + 1, indent);
       }
       items.push(item);
     } while (this.#indent === indent && this.#atDash());
@@ -92,16 +108,33 @@ class Reader {
   /** The collection that starts on the line after a key or a dash. */
   #below(depth: number): YamlNode {
     const node = this.#node(depth + 1);
-    if (node.kind === "scalar" || node.flow) throw UNUSUAL;
+    if (node.kind === "scalar" || node.flow || node.alias) throw UNUSUAL;
     return node;
   }
 
-  /** A value that fills the rest of its line. */
-  #inline(): YamlNode {
-    const first = this.#text[this.#at];
+  /** A value that starts in the rest of its line. */
+  #inline(outer: number, anchor?: string): YamlNode {
+    const start = this.#at;
+    const first = this.#text[start];
+    if (first === "|" || first === ">") {
+      const block = blockScalarAt(this.#text, start, outer);
+      if (!block) throw UNUSUAL;
+      this.#startLine(block.end);
+      return block;
+    }
+    if (first === "*" && anchor === undefined) {
+      const alias = this.#anchors.alias(this.#take(NAME).slice(1), start, this.#at);
+      if (!this.#endLine()) throw UNUSUAL;
+      return alias;
+    }
     const node = first === "[" || first === "{" ? this.#flow(first === "{") : (this.#quoted() ?? this.#plain());
     if (!this.#endLine()) throw UNUSUAL;
     return node;
+  }
+
+  #key(): string {
+    const source = this.#take(KEY);
+    return source[0] === '"' || source[0] === "'" ? source.slice(1, -1) : source;
   }
 
   #plain(): YamlScalar {
@@ -111,7 +144,7 @@ class Reader {
     if (length < 0) length = rest.length;
     while (rest[length - 1] === " ") length--;
     const text = rest.slice(0, length);
-    if (text.includes(": ") || text.endsWith(":")) throw UNUSUAL;
+    if (text.includes(": ") || text.endsWith(":") || text.includes("\t")) throw UNUSUAL;
     this.#at = start + length;
     return scalarNode(text, "plain", start, this.#at);
   }
@@ -119,7 +152,7 @@ class Reader {
   #quoted(): YamlScalar | undefined {
     const start = this.#at;
     const quote = this.#text[start];
-    if (quote === '"') return scalarNode(this.#take(DOUBLE).slice(1, -1), "double", start, this.#at);
+    if (quote === '"') return scalarNode(unquote(this.#take(DOUBLE)), "double", start, this.#at);
     if (quote !== "'") return undefined;
     return scalarNode(this.#take(SINGLE).slice(1, -1).replaceAll("''", "'"), "single", start, this.#at);
   }
@@ -133,12 +166,14 @@ class Reader {
       this.#skipSpaces();
       if (isMap) {
         const keyStart = this.#at;
-        const key = this.#take(KEY);
+        const key = this.#key();
         entries.push({ key, keyStart, keyEnd: this.#at++, value: this.#flowScalar() });
       } else items.push(this.#flowScalar());
     }
     const end = ++this.#at;
-    return isMap ? { kind: "map", flow: true, entries, start, end } : { kind: "list", flow: true, items, start, end };
+    return isMap
+      ? { kind: "map", flow: true, entries: this.#anchors.merge(entries), start, end }
+      : { kind: "list", flow: true, items, start, end };
   }
 
   #flowScalar(): YamlScalar {

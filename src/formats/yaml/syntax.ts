@@ -36,9 +36,14 @@ function scan(text: string): Outline {
     if (node.kind === "scalar") {
       if (!alias && node.style !== "plain") scalars.push(node);
     } else if (node.kind === "list") {
+      const flat = isFlat(node);
       for (const item of node.items) {
-        const block = item.kind === "scalar" ? undefined : scanner.addBlock("", parent, (alias ?? item).start);
-        if (block) block.end = (alias ?? item).end;
+        const { start, end } = alias ?? item;
+        const block = flat ? undefined : scanner.addBlock("", parent, start);
+        if (block) [block.end, block.holdsKeys] = [end, item.kind !== "scalar"];
+        // No bind reaches such an item, but a write to an anchor could.
+        if (block && item.kind === "scalar")
+          block.literal = () => literalOf(item, { text, keyStart: start, keyEnd: start, inFlow: true });
         walk(item, block, alias);
       }
     } else {
@@ -50,7 +55,7 @@ function scan(text: string): Outline {
         );
         entry.end = (from ?? value).end;
         // A key with no value is an empty section, so what is missing from it is not sought in the next.
-        entry.holdsKeys = value.kind === "scalar" ? value.start === value.end : !isFlat(value);
+        entry.holdsKeys = value.kind === "scalar" ? value.isNull : !isFlat(value) || value.items.length === 0;
         walk(value, entry, from);
       }
     }

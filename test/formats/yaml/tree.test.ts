@@ -67,14 +67,42 @@ test("what PyYAML and people usually write needs no library", () => {
   expect(parseSimple(text)).toEqual(parseFull(text, "a.yml"));
 });
 
+test("anchors, block scalars, escapes and quoted keys need no library either", () => {
+  const text = 'a: &a\n  "*": "x\\n" #\tc\nb:\n  <<: *a\n  two words: |- # c\n    x\n\n     y\n\nc:\n- >\n  x\n  y\n';
+  expect(parseSimple(text)).toEqual(parseFull(text, "a.yml"));
+});
+
 test("the simple reader agrees with the library, or gives up", () => {
   const mostly = (usual, odd) =>
     fc.oneof({ weight: 8, arbitrary: fc.constantFrom(...usual) }, { weight: 1, arbitrary: odd });
-  const noise = fc.string({ unit: fc.constantFrom(..."ab1 :#-'\",[]{}&*!|.?~\\é\xa0\u2028"), maxLength: 6 });
+  const noise = fc.string({ unit: fc.constantFrom(..."ab1 :#-'\",[]{}&*!|.?~\\\té\xa0\u2028"), maxLength: 6 });
   const line = fc.tuple(
     fc.constantFrom("", "", "", "", "  ", "  ", " ", "    "),
-    mostly(["a: ", "b.c: ", "k:", "k:", "- ", "- a: ", "-", "- - ", "", "---"], noise),
-    mostly(["", "", "x y", "-1", "a:b#c", "'q''r'", '"s"', "null", "[a, 'b' ]", "{ f: x/y, g: 1 }", "[]"], noise),
+    mostly(
+      ["a: ", "b.c: ", "k:", "k:", "- ", "- a: ", "-", "- - ", "", "---", "'q': ", "a b: ", "<<: ", "k: &a "],
+      noise,
+    ),
+    mostly(
+      [
+        "",
+        "",
+        "x y",
+        "-1",
+        "a:b#c",
+        "'q''r'",
+        '"s"',
+        "null",
+        "|\n  x",
+        ">-\n    x",
+        "|-",
+        "*a",
+        '"\\t\\u00e9"',
+        "[a, 'b' ]",
+        "{ f: x/y, g: 1 }",
+        "[]",
+      ],
+      noise,
+    ),
     mostly(["\n", "\n", "\n", " # c\n", "\r\n", "  \n\n"], fc.constantFrom("", "#c\n", "\n # c\n")),
   );
   let read = 0;
@@ -85,7 +113,10 @@ test("the simple reader agrees with the library, or gives up", () => {
     read++;
     expect(simple).toEqual(parseFull(text, "a.yml"));
   };
-  fc.assert(fc.property(fc.array(line, { maxLength: 5 }), agree), { seed: 1, numRuns: 10_000 });
+  fc.assert(fc.property(fc.array(line, { maxLength: 5 }), agree), {
+    seed: 1,
+    numRuns: 10_000,
+  });
   expect(read).toBeGreaterThan(2_000);
 });
 

@@ -1,0 +1,139 @@
+import { expect, test } from "vitest";
+import { edit, open, read, refusal } from "./edit.js";
+
+const raw = (text) => ({ kind: "raw", text });
+const own = (text) => ({ kind: "boolean", on: true, text });
+
+function writes(name, before, value, after) {
+  const head = name.endsWith(".php") ? "<?php " : "";
+  expect(edit(name, head + before, "x", value)).toBe(head + after);
+}
+
+test.each([
+  ["a.json", '{"x": 1}', "0.5", '{"x": 0.5}'],
+  ["a.json", '{"x": 1}', "many", '{"x": "many"}'],
+  ["a.json", '{"x": "1"}', 2, '{"x": "2"}'],
+  ["a.json", '{"x": null}', 2, '{"x": 2}'],
+  ["a.json", '{"x": null}', "2", '{"x": "2"}'],
+  ["a.json", '{"x": 1}', { kind: "number", text: "" }, '{"x": null}'],
+  ["a.yml", "x: auto", 2, "x: 2"],
+  ["a.yml", "x: auto", "off", "x: 'off'"],
+  ["a.yml", "x: on", "off", "x: off"],
+  ["a.yml", "x: 1", "007", "x: '007'"],
+  ["a.yml", "x: # note", "a", "x: a # note"],
+  ["a.php", "$x = 0644;", "0600", "$x = 0600;"],
+  ["a.py", "x = 0o644", "0600", 'x = "0600"'],
+  ["a.py", "x = -1", -2, "x = -2"],
+  ["a.toml", "x = 2020-01-01", "2021-02-03", "x = 2021-02-03"],
+  ["a.toml", "x = 10_000", 10_000, "x = 10_000"],
+  ["a.lua", "x = 1", "a", 'x = "a"'],
+])("a literal keeps its type where the value allows: %s %j", writes);
+
+test.each([
+  ["a.py", "x = True", false, "x = False"],
+  ["a.php", "$x = TRUE;", false, "$x = FALSE;"],
+  ["a.yml", "x: No", true, "x: Yes"],
+  ["a.json", '{"x": 0}', true, '{"x": 1}'],
+  ["a.toml", 'x = "off"', true, 'x = "on"'],
+  ["a.py", "x = None", true, "x = True"],
+  [".env", "a=Off\nx=", true, "a=Off\nx=On"],
+  [".env", "x=", true, "x=1"],
+  ["a.json", '{"x": false}', own("True"), '{"x": true}'],
+  ["a.json", '{"x": false}', own("always"), '{"x": "always"}'],
+])("a boolean follows the file: %s %j", writes);
+
+test.each([
+  ["a.yml", "x:\n  - a # first\n  - 'b'\ny: 1", ["a", "b", "no"], "x:\n  - a # first\n  - 'b'\n  - 'no'\ny: 1"],
+  ["a.yml", "x: # note\n- a\ny: 1", [], "x: [] # note\ny: 1"],
+  ["a.yml", "x:\ny: 1", ["a", "b"], "x: [a, b]\ny: 1"],
+  ["a.yml", "x: a", ["a", "b"], "x: a,b"],
+  ["a.json", '{"x": [80,443]}', ["80", "8080", "a"], '{"x": [80,8080,"a"]}'],
+  ["a.toml", "x = [\r\n  'a',\r\n]", ["b", "c"], "x = [\r\n  'b',\r\n  'c',\r\n]"],
+  ["a.php", "$x = array();", ["a"], "$x = array('a');"],
+  ["a.py", "x = ('a', 'b')", ["c"], "x = ('c',)"],
+  ["a.sh", "x=(a)", ["a", "b c"], "x=(a 'b c')"],
+  ["a.ini", "x = a", ["a", "b"], "x = a,b"],
+  ["a.toml", "x = ['a']", "['b', 'c']", "x = ['b', 'c']"],
+  ["a.yml", "x:\n- a\n", "[b, c]", "x: [b, c]\n"],
+])("a list keeps its layout: %s %j", writes);
+
+test.each([
+  ["a.yml", "x: | # note\n    a\n\ny: 1", "b\n\nc", "x: |- # note\n    b\n\n    c\n\ny: 1"],
+  ["a.toml", 'x = """\r\na"""\r\n', "b\nc", 'x = """\r\nb\r\nc"""\r\n'],
+  ["a.ini", "x = a\ny = 1", "b\nc", "x = b\n    c\ny = 1"],
+  ["a.ini", "x = ; note", "a", "x =a ; note"],
+  ["a.ini", 'y = "1"\nx = a', "a ; b", 'y = "1"\nx = "a ; b"'],
+  [".env", "x=a", "a b", "x='a b'"],
+  [".env", "x='a'", "it's", 'x="it\'s"'],
+  [".env", 'x="a"', "$a", "x='$a'"],
+  [".env", "x=My Site # note", "a", "x=a # note"],
+  [".env", "x = # note", "a", "x =a # note"],
+  ["a.properties", "x", " é\n", "x=\\ \\u00e9\\n"],
+  ["a.service", "x=a", "50% or %20", "x=50% or %%20"],
+  ["a.xml", "<a><x/></a>", "a<b", "<a><x>a&lt;b</x></a>"],
+  ["nginx.conf", "x a;", "a;b", 'x "a;b";'],
+  ["sshd_config", "x a b\n", "c d e", "x c d e\n"],
+  ["postgresql.conf", "x = 'it''s'\t# note", "a", "x = 'a'\t# note"],
+])("text is spelt as its syntax needs: %s %j", writes);
+
+test.each([
+  ["a.php", "$x = [];", raw("['a' => 1]"), "$x = ['a' => 1];"],
+  ["a.php", "$x = f(1);", raw("60 * 60"), "$x = 60 * 60;"],
+  ["a.php", "$x = null;", raw("example.org"), "$x = 'example.org';"],
+  ["a.php", "$x = null;", raw("f(a b)"), "$x = 'f(a b)';"],
+  ["a.php", "$x = 'a';", raw("[1]"), "$x = '[1]';"],
+  ["a.py", "x = None", raw("true"), "x = True"],
+  ["a.json", '{"x": 1}', raw('1, "y": 2'), '{"x": "1, \\"y\\": 2"}'],
+  ["a.yml", "x: a", raw("{b: 1}"), "x: {b: 1}"],
+  ["a.yml", "x: a", raw("b # c"), "x: 'b # c'"],
+  [".env", "x=a", raw('"b c"'), 'x="b c"'],
+  [".env", "x=a", raw("b c"), "x='b c'"],
+])("a script's text goes in raw if it is one whole value: %s %j", writes);
+
+test("a list and an expression read raw as their source", () => {
+  expect(open("a.py", "x = f([1,  2])").readRaw(["x"])).toBe("f([1,  2])");
+  expect(open("a.yml", "x:\n- a,b\n- 1\n").readRaw(["x"])).toBe("['a,b', 1]");
+});
+
+test.each([
+  ["a.php", "<?php return ['x' => env('X', 'canary')];"],
+  ["a.php", '<?php $x = "canary $y";'],
+  ["a.py", "x = f'canary{y}'"],
+  ["a.py", "x = 'canary', 1"],
+  ["a.js", "x = 'canary'\n  + y"],
+  ["a.js", "x = ['canary', y]"],
+  [".env", 'x="${HOME}/canary"'],
+  ["a.yml", "x: !env canary"],
+  ["a.yml", "x: {y: canary}"],
+  ["a.service", "x=canary %i"],
+  ["php.ini", "x = E_ALL & ~E_NOTICE"],
+  ["a.conf", "{\n x => 10*1024,\n};"],
+])("an expression is neither read nor overwritten: %s %j", (name, text) => {
+  for (const work of [() => read(name, text, "x"), () => edit(name, text, "x", "new")]) {
+    expect(refusal(work)).toMatch(new RegExp(`^expression: ${name}:\\d: key "x" (?!.*canary)`));
+  }
+});
+
+test.each([
+  ["a.ini", "x = a", "canary ; b"],
+  ["a.ini", 'x = "a"', "canary\"'"],
+  ["a.service", "x=a", "canary\nUser=root"],
+  ["sshd_config", "x a", "canary\nPermitRootLogin yes"],
+  [".env", "x=a", "canary\0"],
+  ["a.toml", "x = 'a'", "canary\ud800"],
+])("what the syntax cannot hold is refused: %s %j", (name, text, value) => {
+  expect(refusal(() => edit(name, text, "x", value))).toMatch(/^unrepresentable: \S+:1: key "x" (?!.*canary)/);
+});
+
+test("a YAML alias reads as its target, and no write changes another key", () => {
+  const text = "base: &base\n  x: &x a\n  y: b\n  z: c\nmore:\n  <<: *base\n  y: own\nalias: *x\n";
+  expect([read("a.yml", text, "alias"), read("a.yml", text, "more>z")]).toEqual(["a", "c"]);
+  expect(edit("a.yml", text, "alias", "new")).toBe(text.replace("*x", "new"));
+  expect(edit("a.yml", text, "base>y", "new")).toBe(text.replace("y: b", "y: new"));
+  for (const key of ["x", "base>z", "more>z"])
+    expect(() => edit("a.yml", text, key, "new")).toThrow("would change too");
+  for (const shared of ["x: &a []\ny: *a\n", "x: &a 1\ny: [*a, {}]\n"]) {
+    expect(() => edit("a.yml", shared, "x", ["b"])).toThrow('"y" shares');
+  }
+  expect(edit("a.yml", "a: &a\n- 1\nx: *a\n", "x", ["b"])).toBe("a: &a\n- 1\nx: [b]\n");
+});
