@@ -35,7 +35,9 @@ test("the demo shows its four scenes, ends by itself and leaves nothing", async 
 test("with --keep it stays, and what it suggests works", async () => {
   const demo = startDemo("--keep");
   const [, suggested] = await until(() => /\n\n( {2}source .*history)\n/s.exec(demo.output), "suggestions", 50_000);
-  const said = execFileSync("bash", ["-c", `exec 2>&1\n${suggested}`], { env: { PATH: process.env.PATH } }).toString();
+  const said = execFileSync("bash", ["--norc", "-c", `exec 2>&1\n${suggested}`], {
+    env: { PATH: process.env.PATH },
+  }).toString();
   expect(said).toMatch(/nosuchzip is not installed.*Wrote archives\/.*blog/s);
   const [, blog] = /The blog is at (\S+),/.exec(demo.output);
   await until(async () => (await (await fetch(blog)).text()).includes("sepia theme"));

@@ -46,7 +46,8 @@ test("the CI workflow finds a bad value in one host's overrides, with no app ins
   const { steps } = parse(readFileSync(join(PROJECT, "examples/ci/validate.yml"), "utf8")).jobs.validate;
   const script = `panelsync() { "${process.execPath}" "${CLI}" "$@"; }\n${steps.at(-1).run}`;
   const env = { ...server.env, ...server.places };
-  const validate = () => spawnSync("bash", ["-ec", script], { cwd: server.path("repo"), env, encoding: "utf8" });
+  const validate = () =>
+    spawnSync("bash", ["--norc", "-ec", script], { cwd: server.path("repo"), env, encoding: "utf8" });
   expect(validate().status).toBe(0);
   server.write("repo/hosts/staging/blog.yaml", "theme: pink\n");
   expect(validate()).toMatchObject({ status: 1, stdout: expect.stringContaining("hosts/staging/blog.yaml") });

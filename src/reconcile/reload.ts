@@ -52,7 +52,7 @@ export async function reload(host: Host, { services, units, keepGoing }: Reloads
 
 async function reloadService({ config, yunohost }: Host, name: string): Promise<void> {
   const { testConf, needsLock } = describeService(yunohost?.serviceFiles ?? [], name);
-  if (testConf) await runOrRefuse(["bash", "-c", testConf], `the configuration test of service ${name}`);
+  if (testConf) await runOrRefuse(["bash", "--norc", "-c", testConf], `the configuration test of service ${name}`);
   const command = config.services.reload?.map((word) => word.replaceAll("{name}", name));
   if (command) return runOrRefuse(command, `the reload of service ${name}`);
   if (!needsLock) return reloadUnit(name);

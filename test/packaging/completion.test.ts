@@ -11,7 +11,7 @@ const TAB = `source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
 /** What bash offers for the last of these words. */
 function offered(words, server = new Server()) {
   const options = { cwd: server.root, env: { ...server.env, ...server.places }, encoding: "utf8" };
-  return execFileSync("bash", ["-c", TAB, COMPLETION, CLI, ...words], options)
+  return execFileSync("bash", ["--norc", "-c", TAB, COMPLETION, CLI, ...words], options)
     .split("\n")
     .filter(Boolean);
 }
