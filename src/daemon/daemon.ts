@@ -70,6 +70,7 @@ async function serve(host: Host, options: DaemonOptions): Promise<void> {
     subscribe: (listener) => board.subscribe(listener),
     poll: () => void follower.fetch(),
     sync: (apps) => follower.fetch().then(() => dispatcher.request(apps)),
+    revert: (app) => follower.fetch().then(() => dispatcher.request([app], true)),
     async adopt(app) {
       const adoption = await adopt(host, app, { signal });
       if (adoption.files.length === 0 && adoption.problems[0]) throw new Refusal(adoption.problems[0]);

@@ -14,6 +14,7 @@ import type { Tracker } from "./tracker.js";
 
 interface Request {
   readonly apps: readonly string[] | undefined;
+  readonly reverts: boolean;
   answer(report: Promise<Report>): void;
 }
 
@@ -45,9 +46,9 @@ export class Dispatcher {
   }
 
   /** Checks these apps or all, whatever holds them back, and reports once they are done. */
-  request(apps: readonly string[] | undefined): Promise<Report> {
+  request(apps: readonly string[] | undefined, reverts = false): Promise<Report> {
     return new Promise((answer) => {
-      this.#requests.push({ apps, answer });
+      this.#requests.push({ apps, reverts, answer });
       this.dispatch();
     });
   }
@@ -67,7 +68,7 @@ export class Dispatcher {
       this.#board.opened(run);
       this.#newest = run;
       for (const tracker of this.#board.trackers.values()) tracker.onRepo(run.repo);
-      for (const { apps, answer } of requests) answer(this.#ask(run, apps));
+      for (const { apps, reverts, answer } of requests) answer(this.#ask(run, apps, reverts));
       this.#start(run);
     } catch (thrown) {
       this.#newest = undefined;
@@ -77,11 +78,11 @@ export class Dispatcher {
     }
   }
 
-  async #ask(run: Run, named: readonly string[] | undefined): Promise<Report> {
+  async #ask(run: Run, named: readonly string[] | undefined, reverts: boolean): Promise<Report> {
     const known = run.problems.length;
     const apps = named ? selectApps(run, named) : [...this.#board.trackers.keys()].sort();
     const ownProblems = run.problems.splice(known);
-    const reports = await Promise.all(apps.map((app) => this.#board.trackers.get(app)?.ask()));
+    const reports = await Promise.all(apps.map((app) => this.#board.trackers.get(app)?.ask(reverts)));
     await this.#record();
     return this.#reportOf(reports, ownProblems);
   }

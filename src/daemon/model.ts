@@ -10,6 +10,8 @@ export interface Daemon {
   poll(): void;
   /** Fetches, then reconciles these apps or all, even what was rolled back, is backing off or is fought over. */
   sync(apps?: readonly string[]): Promise<Report>;
+  /** Syncs an app and undoes its drift whatever its `on_drift`, as `apply` by hand does. */
+  revert(app: string): Promise<Report>;
   /** Commits an app's live values to this host's overrides. Refuses if that cannot be done. */
   adopt(app: string): Promise<ChangeResult>;
 }

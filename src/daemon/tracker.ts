@@ -26,6 +26,12 @@ export interface Judgement {
   readonly adoptable: readonly string[];
 }
 
+interface Asker {
+  /** Wants drift undone, whatever the policy. */
+  readonly reverts: boolean;
+  answer(report: AppReport | undefined): void;
+}
+
 /** What the daemon knows of one app, and when the app is next due for a check. */
 export class Tracker {
   readonly app: string;
@@ -36,8 +42,8 @@ export class Tracker {
   isBusy = false;
   readonly #alarm: Alarm;
   /** Whoever asked for the next check, and whoever asked for the one under way. */
-  #asking: ((report: AppReport | undefined) => void)[] = [];
-  #answering: ((report: AppReport | undefined) => void)[] = [];
+  #asking: Asker[] = [];
+  #answering: Asker[] = [];
   #digest: string | undefined;
   #references: readonly string[] = [];
   #began = 0;
@@ -62,11 +68,11 @@ export class Tracker {
   }
 
   /** A person wants a check that holds nothing back. Undefined if there will be none. */
-  ask(): Promise<AppReport | undefined> {
+  ask(reverts: boolean): Promise<AppReport | undefined> {
     this.isDue = true;
     this.#failures = 0;
     this.fights.forget();
-    return new Promise((resolve) => this.#asking.push(resolve));
+    return new Promise((answer) => this.#asking.push({ reverts, answer }));
   }
 
   onInterval(): void {
@@ -98,6 +104,7 @@ export class Tracker {
 
   choose({ changes, policy, wasRolledBack }: Choice): readonly Change[] {
     this.#isHeldBack = wasRolledBack && this.#answering.length === 0;
+    if (this.#answering.some(({ reverts }) => reverts)) return changes;
     const fought = this.fights.among(changes);
     return this.#isHeldBack ? [] : changes.filter((change) => verdictOn(change, policy, fought) === "apply");
   }
@@ -134,7 +141,7 @@ export class Tracker {
     }
     this.state = { ...report, checkedAt: Date.now() };
     this.isBusy = false;
-    for (const answer of this.#answering.splice(0)) answer(report);
+    for (const { answer } of this.#answering.splice(0)) answer(report);
     this.#failures = isFault ? this.#failures + 1 : 0;
     const delay = isFault ? backoff(this.#failures, LONGEST_BACKOFF_MS) : undefined;
     if (delay !== undefined) this.#alarm.set(delay);
@@ -151,7 +158,7 @@ export class Tracker {
   /** Tells whoever waits for a check that has not begun that none is coming. */
   turnAway(): void {
     const waiting = [...this.#asking.splice(0), ...(this.isBusy ? [] : this.#answering.splice(0))];
-    for (const answer of waiting) answer(undefined);
+    for (const { answer } of waiting) answer(undefined);
   }
 
   #wake(): void {

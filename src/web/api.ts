@@ -46,6 +46,10 @@ export function api(host: Host, daemon: Daemon): Hono {
     })
     .get("/apps/:app", async (c) => c.json(await appView(host, daemon.state(), c.req.param("app"), language(c))))
     .post("/apps/:app/sync", async (c) => c.json(await daemon.sync([c.req.param("app")])))
+    .post("/apps/:app/revert", async (c) => {
+      if (host.config.reportOnly) refuse("report_only", "the daemon changes nothing on this host; use panelsync apply");
+      return c.json(await daemon.revert(c.req.param("app")));
+    })
     .post("/apps/:app/adopt", inGit, async (c) => c.json({ version: 1, ...(await daemon.adopt(c.req.param("app"))) }))
     .post("/apps/:app/suspend", async (c) => {
       const { reason, duration } = await readSuspend(c);

@@ -40,11 +40,20 @@ test("the overview has drift first, and an app has desired beside live", async (
   expect(await call("GET", "apps/agenda")).toMatchObject({ status: "invalid", problems: [{ option: "max_rate" }] });
 });
 
-test("sync reverts drift, and the history has it", async () => {
+test("sync leaves drift that the policy only reports; revert undoes it, and the history has it", async () => {
   const { call, server } = await drifted();
-  expect((await call("POST", "apps/blog/sync")).apps).toMatchObject([{ status: "applied" }]);
+  expect((await call("POST", "apps/blog/sync")).apps).toMatchObject([{ status: "out_of_sync" }]);
+  expect(live(server, "theme")).toBe("dark");
+  expect((await call("POST", "apps/blog/revert")).apps).toMatchObject([{ status: "applied" }]);
   expect(live(server, "theme")).toBe("white");
   expect((await call("GET", "apps/blog")).history).toMatchObject([{ changes: [{ from: "dark", to: "white" }] }]);
+});
+
+test("on a host that only reports, nothing is reverted", async () => {
+  const prepare = (server) => server.write("config.toml", `report_only = true\n${server.read("config.toml")}`);
+  const { call, server } = await drifted({ prepare });
+  expect(await call("POST", "apps/blog/revert")).toMatchObject({ code: 422, problems: [{ code: "report_only" }] });
+  expect(live(server, "theme")).toBe("dark");
 });
 
 test("adopt commits the live values", async () => {

@@ -1,4 +1,4 @@
-import type { Adoption } from "../../daemon/adopt.js";
+import type { Adoption } from "../../reconcile/adopt.js";
 import { CAUSES, shortRevision } from "../../reconcile/wording.js";
 import type { AppView, Comparison } from "../model.js";
 import { appPath, call, problemsIn } from "./api.js";
