@@ -41,6 +41,8 @@ interface Staged {
 export class Workspace {
   /** Set for the length of an apply or an action. Without it nothing reaches the disk. */
   guard: Guard | undefined;
+  /** A file that, when it was read again, was not as we had last read or written it. */
+  overwritten: string | undefined;
   readonly #paths = new Map<string, string>();
   readonly #disk = new Map<string, FileRead | undefined>();
   readonly #parsed = new Map<string, { bytes: Uint8Array; file: ConfigFile | Problem }>();
@@ -139,6 +141,7 @@ export class Workspace {
   #onDisk(path: string, limit: number = LIMITS.fileValueBytes): FileRead | undefined {
     if (!this.#disk.has(path)) {
       const file = readAppFile(path, limit);
+      if (this.#seen.has(path) && !sameBytes(this.#seen.get(path), file?.bytes)) this.overwritten = path;
       this.#disk.set(path, file);
       this.#seen.set(path, file?.bytes);
     }

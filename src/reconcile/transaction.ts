@@ -1,5 +1,6 @@
 import type { LiveOption } from "../app/model.js";
 import { isEmpty } from "../panel/values.js";
+import { error } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import type { Journal } from "../state/journal.js";
 import { assignmentOf, withWriteOnly } from "./checks.js";
@@ -61,7 +62,12 @@ export async function transact(transaction: Transaction): Promise<Ending> {
   }
   if (!journal.exists) return { status: "failed" };
   run.progress(app.id, "rolling back");
-  return { status: await undo({ host: run.host, reading, notes, journal, others, reloads: disturbed }) };
+  const file = disturbed ? undefined : app.files.overwritten;
+  const status = await undo({ host: run.host, reading, notes, journal, others, reloads: disturbed });
+  if (file === undefined) return { status };
+  // The values are not at fault, so they must not be marked as rolled back and never tried again.
+  notes.add(error("overwritten", "was changed by something else during the apply; apply again", { file }));
+  return { status: "failed" };
 }
 
 /** Notes in the journal what is about to happen. An option that is there already keeps its first old value. */

@@ -52,6 +52,22 @@ test("only the apps that changed are read again", async () => {
   expect(reads()).toBe(1);
 });
 
+test("a hand edit between our write and its read-back does not hold the commit back", async () => {
+  const server = blogServer();
+  server.write(
+    "meddle.cjs",
+    `const fs = require("node:fs"), rename = fs.renameSync;
+    fs.renameSync = (from, to) => {
+      const old = to.endsWith("config.yml") && fs.readFileSync(to);
+      rename(from, to);
+      if (old && !fs.existsSync("meddled")) for (const file of [to, "meddled"]) fs.writeFileSync(file, old);
+    };`,
+  );
+  const daemon = await startDaemon(server, { env: { NODE_OPTIONS: `--require ${server.path("meddle.cjs")}` } });
+  server.desire("blog", "theme: dark\n");
+  await logged(daemon, /config.yml: was changed by something else.*blog: applied: theme white → dark/s);
+});
+
 test("our own write does not make the app be read again", async () => {
   const server = blogServer({ apps: ["blog", "wiki"] });
   const script = `get__word() { echo >> ${server.path("reads")}; echo calm; }`;

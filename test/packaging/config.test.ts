@@ -6,14 +6,15 @@ import { temporaryFolder, write } from "../support/server.js";
 
 const SHIPPED = readFileSync(resolve(import.meta.dirname, "../../packaging/config.toml"), "utf8");
 
-function loaded(text) {
-  const config = join(temporaryFolder(), "config.toml");
+function loaded(text, folder = temporaryFolder()) {
+  const config = join(folder, "config.toml");
   write(config, text);
-  return { ...loadConfig({ config }, {}), file: undefined };
+  return loadConfig({ config }, {});
 }
 
 test("the shipped config sets nothing", () => {
-  expect(loaded(SHIPPED)).toEqual(loaded(""));
+  const folder = temporaryFolder();
+  expect(loaded(SHIPPED, folder)).toEqual(loaded("", folder));
 });
 
 test("each of its lines is valid once its # is removed", () => {
