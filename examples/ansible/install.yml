@@ -44,6 +44,8 @@
           {% if ssh_key is defined %}
           ssh_key = "/etc/panelsync/deploy_key"
           {% endif %}
+      # The URL may hold a token.
+      diff: false
       notify: Restart panelsync
 
     - name: Run the daemon

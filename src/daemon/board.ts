@@ -82,7 +82,8 @@ export class Board {
   checked(context: Report, tracker: Tracker, report: AppReport, isFault: boolean): void {
     this.narrator.standing(context, tracker.state, report);
     const delay = tracker.end(report, isFault);
-    if (delay !== undefined && report.changes.length > 0 && report.status === "failed") {
+    const wasTried = report.changes.length > 0 && !report.problems.some(({ code }) => code === "after_failed");
+    if (delay !== undefined && wasTried && report.status === "failed") {
       log("warning", `${tracker.app}: not applied; trying again in ${Math.round(delay / 1000)} s`);
     }
     this.#rewatch.set(0);

@@ -52,8 +52,7 @@ async function serve(host: Host, options: DaemonOptions): Promise<void> {
   const outbox = new Outbox(config.notify);
   const board = new Board(config, new Narrator(new Alerts(outbox, config.stateDir)), () => dispatcher.dispatch());
   const onChange = (): void => {
-    // What mends an app may lie outside its own files: a file that was missing, or an app that it comes after.
-    for (const tracker of board.trackers.values()) tracker.isDue ||= tracker.isFailing;
+    for (const tracker of board.trackers.values()) tracker.onStir();
     dispatcher.dispatch();
   };
   const follower = config.git

@@ -1,9 +1,9 @@
 import { error, isError, type Problem, warning } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import { adopt } from "../reconcile/adopt.js";
-import { applyApps, finishRun, type Outcome } from "../reconcile/apply.js";
+import { applyApps, type Choice, finishRun, type Outcome } from "../reconcile/apply.js";
 import type { Host } from "../reconcile/host.js";
-import type { AppReport, Report } from "../reconcile/report.js";
+import type { AppReport, Change, Report } from "../reconcile/report.js";
 import { Run } from "../reconcile/run.js";
 import { selectApps } from "../reconcile/selection.js";
 import type { Board } from "./board.js";
@@ -108,14 +108,22 @@ export class Dispatcher {
     const unsettled = new Map(ready.map((tracker) => [tracker.app, tracker]));
     for (const tracker of ready) tracker.begin();
     const { reportOnly } = this.#host.config;
+    const overtaken = new Set<string>();
+    const choose = (choice: Choice): readonly Change[] => {
+      const tracker = unsettled.get(choice.app);
+      if (reportOnly || tracker === undefined) return [];
+      const isCurrent = tracker.desired.areAsChecked(run.repo) && !after(choice.app).some((app) => overtaken.has(app));
+      if (!isCurrent) overtaken.add(choice.app);
+      return isCurrent ? tracker.choose(choice) : [];
+    };
     const checks = applyApps(run, [...unsettled.keys()].sort(), {
       reportOnly,
       isFailing: (app) => trackers.get(app)?.isFailing === true,
-      choose: (choice) => (reportOnly ? [] : (unsettled.get(choice.app)?.choose(choice) ?? [])),
+      choose,
       onApp: (outcome) => {
         const tracker = unsettled.get(outcome.report.app);
         unsettled.delete(outcome.report.app);
-        if (tracker) this.#keep(this.#settle(run, tracker, outcome));
+        if (tracker) this.#keep(this.#settle(run, tracker, outcome, overtaken.has(tracker.app)));
       },
     });
     this.#keep(
@@ -128,11 +136,12 @@ export class Dispatcher {
     this.#keep(this.#record());
   }
 
-  async #settle(run: Run, tracker: Tracker, outcome: Outcome): Promise<void> {
+  async #settle(run: Run, tracker: Tracker, outcome: Outcome, isOvertaken: boolean): Promise<void> {
     const context = run.report([]);
     this.#board.narrator.work(context, outcome.report);
     const { report, adoptable } = tracker.judge(run, outcome);
-    if (adoptable.length === 0) this.#board.checked(context, tracker, report, report.status === "failed");
+    if (isOvertaken) tracker.again();
+    else if (adoptable.length === 0) this.#board.checked(context, tracker, report, report.status === "failed");
     else await this.#adopt(context, tracker, report, adoptable);
     if ([...this.#board.trackers.values()].some(({ isDue, isBusy }) => isDue && !isBusy)) this.dispatch();
     await this.#record();

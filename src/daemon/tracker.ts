@@ -4,7 +4,7 @@ import type { Run } from "../reconcile/run.js";
 import type { Repo } from "../repo/model.js";
 import { readRecord } from "../state/record.js";
 import { suspensionFile } from "../state/suspensions.js";
-import { desiredDigest } from "./desired-digest.js";
+import { DesiredFiles } from "./desired-files.js";
 import { Fights } from "./fights.js";
 import { LONGEST_BURST_MS, QUIET_MS } from "./follower.js";
 import { HostFiles } from "./host-files.js";
@@ -36,6 +36,7 @@ interface Asker {
 export class Tracker {
   readonly app: string;
   readonly fights: Fights;
+  readonly desired: DesiredFiles;
   state: AppState | undefined;
   files = new HostFiles([], 0);
   isDue = true;
@@ -44,8 +45,7 @@ export class Tracker {
   /** Whoever asked for the next check, and whoever asked for the one under way. */
   #asking: Asker[] = [];
   #answering: Asker[] = [];
-  #digest: string | undefined;
-  #references: readonly string[] = [];
+  #wasStirred = false;
   #began = 0;
   #isHeldBack = false;
   #isOutdated = false;
@@ -55,6 +55,7 @@ export class Tracker {
 
   constructor(app: string, interval: number, onDue: () => void) {
     this.app = app;
+    this.desired = new DesiredFiles(app);
     // A value that only a getter shows is corrected no more than once an interval.
     this.fights = new Fights(Math.max(FIGHT_WINDOW_MS, 4 * interval));
     this.#alarm = new Alarm(() => {
@@ -80,11 +81,15 @@ export class Tracker {
   }
 
   onRepo(repo: Repo): void {
-    const before = this.#digest;
-    this.#digest = desiredDigest(repo, this.app, this.#references);
-    if (this.#digest === before) return;
+    if (!this.desired.areNew(repo)) return;
     this.isDue = true;
     this.#failures = 0;
+  }
+
+  /** Something in the desired state has changed, maybe a file that was missing or an app that this one comes after. */
+  onStir(): void {
+    if (this.isBusy) this.#wasStirred = true;
+    else this.isDue ||= this.state !== undefined && mayBeMendedElsewhere(this.state);
   }
 
   onHostFile(path: string): void {
@@ -98,6 +103,8 @@ export class Tracker {
     this.isBusy = true;
     this.#began = Date.now();
     this.#isHeldBack = false;
+    this.#wasStirred = false;
+    this.desired.beginCheck();
     this.#answering.push(...this.#asking.splice(0));
     this.#alarm.clear();
   }
@@ -110,13 +117,17 @@ export class Tracker {
   }
 
   judge(run: Run, { report, left, files, references, isStale }: Outcome): Judgement {
-    const { appsDir, reportOnly } = run.host.config;
+    const { appsDir, reportOnly, git } = run.host.config;
     const own = [`${appsDir}/${this.app}/settings.yml`, suspensionFile(run.store, this.app)];
     // An app that could not be read may be mended in any of the files that it had.
     this.files = new HostFiles([...new Set([...own, ...(files.length > 0 ? files : this.files.paths)])], this.#began);
     const { written } = this.files;
     this.#isOutdated = written.length > 0 && (written.some((path) => !files.includes(path)) || isStale());
-    this.#references = references;
+    // A file that we did not know to be the app's may have changed after it was read.
+    const hasNewReferences = references.some((file) => !this.desired.references.includes(file));
+    this.desired.references = references;
+    this.isDue ||= this.#wasStirred && (hasNewReferences || mayBeMendedElsewhere(report));
+    this.#isOutdated ||= git === undefined && this.desired.wereWrittenSince(run.repo, this.#began);
     const fought = this.fights.among([...report.changes, ...left]);
     if (report.status === "applied") this.fights.corrected(byHost(report.changes).map(({ option }) => option));
     if (hasFailed(report.status) || left.length === 0) return { report, adoptable: [] };
@@ -169,6 +180,11 @@ export class Tracker {
     if (this.#idleWakes > IDLE_WAKES) this.#alarm.afterBurst(RESTLESS_MS, RESTLESS_MS);
     else this.#alarm.afterBurst(QUIET_MS, LONGEST_BURST_MS);
   }
+}
+
+/** Never a write that failed: its own log line could stir the directory, and so bring the next try at once. */
+function mayBeMendedElsewhere({ status, problems }: AppReport): boolean {
+  return status === "invalid" || problems.some(({ code }) => code === "after_failed");
 }
 
 export function byHost(changes: readonly Change[]): Change[] {

@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { backoff } from "../../src/daemon/timers.js";
 import {
   becomes,
   blogServer,
@@ -7,6 +8,7 @@ import {
   editByHand,
   events,
   installProbe,
+  LONG_BACKOFF,
   live,
   logged,
   notified,
@@ -161,15 +163,23 @@ describe("no loops:", () => {
   test("a write that keeps failing backs off, and a commit that mends it does not wait", async () => {
     const server = blogServer({ config: OFTEN, onReload: "[ -e mended ]" });
     const reads = installProbe(server);
-    const daemon = await startDaemon(server);
+    const daemon = await startDaemon(server, LONG_BACKOFF);
     server.desire("blog", "max_rate: 20\n");
-    await logged(daemon, /trying again in 4 s/);
+    await logged(daemon, /trying again in \d{4} s/);
     server.reloads();
     await checksPass(reads, 2);
     expect(server.reloads()).toEqual([]);
     server.write("mended", "");
     server.desire("blog", "max_rate: 30\n");
-    await until(() => live(server, "max_rate") === "30", "the mending commit", 2500);
+    await becomes(server, "max_rate", "30");
+  });
+
+  test.each([
+    [1, 2000],
+    [3, 8000],
+    [2000, 300_000],
+  ])("after %i failures the wait is %i ms, give or take a tenth", (failures, wait) => {
+    expect(Math.abs(backoff(failures, 300_000) - wait)).toBeLessThanOrEqual(wait / 10);
   });
 
   test("an invalid commit is refused with its line, once, while other apps go on", async () => {

@@ -1,7 +1,7 @@
 import { chmodSync, renameSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { becomes, blogServer, editByHand, events, httpConfig, logged, startDaemon, stop } from "../support/daemon.js";
-import { until } from "../support/server.js";
+import { BLOG, until } from "../support/server.js";
 import { origin, publish } from "../support/source.js";
 
 function remoteServer({ poll = "200ms", url = "origin.git", config = "", policy } = {}) {
@@ -82,6 +82,25 @@ test("a fetch that hangs holds up neither a revert nor the end", async () => {
   await becomes(server, "theme", "white");
   expect((await stop(daemon)).status).toBe(0);
   expect(await events(server, 1)).toEqual(["drift"]);
+});
+
+test.each([
+  ["changes", "white"],
+  ["adds", undefined],
+])("a push that only %s a referenced file during the first check is not lost", async (_, first) => {
+  const server = remoteServer();
+  const script = `get__word() { touch ${server.path("reading")}
+    until [ -e ${server.path("go")} ]; do sleep 0.02; done; echo calm; }`;
+  server.install("blog", { ...BLOG, panel: `${BLOG.panel}\nword = { type = "string", bind = "null" }`, script });
+  if (first) server.write("repo/theme.txt", first);
+  push(server, "theme: { file: theme.txt }\n");
+  await startDaemon(server, { wait: false });
+  await until(() => server.read("reading") !== undefined);
+  server.write("repo/theme.txt", "dark");
+  const revision = publish(server);
+  await until(async () => (await server.json("status")).attempted?.revision === revision);
+  server.write("go", "");
+  await becomes(server, "theme", "dark");
 });
 
 test("adopt pushes on top of what others pushed", async () => {

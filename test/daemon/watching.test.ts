@@ -6,6 +6,7 @@ import {
   checksPass,
   editByHand,
   installProbe,
+  LONG_BACKOFF,
   live,
   logged,
   OFTEN,
@@ -106,6 +107,34 @@ test("a change during a run is not lost", async () => {
   server.desire("blog", "max_rate: 30\n");
   server.write("go", "");
   await becomes(server, "max_rate", "30");
+});
+
+test("with committed_only, an edit made while an app waits for another is not applied", async () => {
+  const server = blogServer({ config: "committed_only = true", policy: "apps: { blog: { after: [probe] } }\n" });
+  const reads = installProbe(server, `until [ -e ${server.path("go")} ]; do sleep 0.02; done`);
+  server.commit();
+  const daemon = await startDaemon(server, { wait: false });
+  await until(reads);
+  server.desire("blog", "max_rate: 20\n");
+  server.write("go", "");
+  await logged(daemon, /not committed/);
+  await until(() => server.read("state/apps/blog.json"));
+  server.desire("blog", "max_rate: 30\n");
+  server.commit();
+  await logged(daemon, /max_rate 10 → 30/);
+});
+
+test("a log that is written into the directory does not hurry the retries of a failed write", async () => {
+  const server = blogServer({ apps: ["blog", "wiki"], onReload: '[ "$1" = wiki ]' });
+  const daemon = await startDaemon(server, LONG_BACKOFF);
+  daemon.child.stderr.on("data", () => server.write("repo/daemon.log", daemon.output));
+  server.desire("blog", "max_rate: 20\n");
+  await logged(daemon, /trying again/);
+  for (const rate of ["20", "30"]) {
+    server.desire("wiki", `max_rate: ${rate}\n`);
+    await becomes(server, "max_rate", rate, "wiki");
+  }
+  expect(daemon.output.match(/trying again/g)).toHaveLength(1);
 });
 
 test("with committed_only an edit waits for its commit", async () => {

@@ -112,6 +112,11 @@ describe("over HTTP", () => {
     expect(new Set(other.requests.map(({ headers }) => headers.authorization))).toEqual(new Set([undefined]));
   });
 
+  test("a closed port is told in the same words each time, so that it is logged once", async () => {
+    const opening = remoteSource(server, { url: `http://127.0.0.1:${await freePort()}/origin.git` }).open();
+    await expect(opening).rejects.toThrow(/^(?!.* \d+ ms)cannot reach .*connect/);
+  });
+
   test("a server that never answers is given up on", async () => {
     const { url } = await listening(() => {});
     await expect(remoteSource(server, { url, timeout: 500 }).open()).rejects.toThrow(/timed out/);

@@ -72,6 +72,9 @@ export function checksPass(reads, count = 3) {
 
 export const OFTEN = '[drift]\ninterval = "200ms"';
 
+/** Options for a daemon whose jitter makes every backoff last over an hour. */
+export const LONG_BACKOFF = { env: { NODE_OPTIONS: "--import data:text/javascript,Math.random=()=>1e4" } };
+
 /** The config that makes the daemon listen, and its address. */
 export async function httpConfig(more = "") {
   const listen = `127.0.0.1:${await freePort()}`;

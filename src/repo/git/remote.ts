@@ -174,7 +174,8 @@ function whyUnreachable({ failure, stderr }: Ran): string {
   if (stderr.includes("Host key verification failed"))
     return "its host key is not the one in known_hosts, or is not there";
   const said = stderr.split("\n").find((line) => line.trim() !== "" && !/^warning:/i.test(line));
-  return said?.trim().replace(/^fatal: |\.$/g, "") ?? `git ${failure}`;
+  // With curl's timing, the same fault would be news at every poll.
+  return said?.trim().replace(/^fatal: | after \d+ (ms|milliseconds)|\.$/g, "") ?? `git ${failure}`;
 }
 
 function digest(content: string | Uint8Array): string {
