@@ -47,9 +47,9 @@ export class Table {
   optional<T>(key: string, kind: Kind<T>): T | undefined {
     const value = this.#take(key);
     if (value === undefined) return undefined;
-    const parsed = kind.schema().safeParse(value);
-    if (!parsed.success) this.complain(key, `must be ${kind.expected}`);
-    return parsed.data;
+    const read = kind.read(value);
+    if (read === undefined) this.complain(key, `must be ${kind.expected}`);
+    return read;
   }
 
   /** Undefined only once a problem is noted. */

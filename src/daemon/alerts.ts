@@ -1,8 +1,7 @@
-import * as z from "zod/mini";
+import * as is from "../json/shapes.js";
 import { isError, Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import type { AppReport, Report, Status } from "../reconcile/report.js";
-import { once } from "../state/shapes.js";
 import { Store } from "../state/store.js";
 import { logProblem, oneLine } from "./log.js";
 import type { Notification } from "./notifiers/model.js";
@@ -12,7 +11,7 @@ import { atRevision, describeDrift } from "./wording.js";
 
 const FILE = `${DAEMON_FOLDER}/alerts.json`;
 const KIND = {
-  schema: once(() => z.object({ raised: z.array(z.tuple([z.nullable(z.string()), z.string()])) })),
+  shape: is.object({ raised: is.list(is.object({ app: is.nullable(is.text), state: is.text })) }),
   lost: "which notifications were sent",
 };
 
@@ -35,7 +34,7 @@ export class Alerts {
   constructor(outbox: Outbox, stateDir: string) {
     this.#outbox = outbox;
     this.#store = new Store(stateDir);
-    this.#raised = new Map(this.#store.read(FILE, KIND)[0]?.raised);
+    this.#raised = new Map(this.#store.read(FILE, KIND)[0]?.raised.map(({ app, state }) => [app, state]));
   }
 
   /** `context` gives the host and the revision. */
@@ -74,7 +73,8 @@ export class Alerts {
   }
 
   #save(): void {
-    const saved = attempt(() => this.#store.write(FILE, [{ raised: [...this.#raised] }]));
+    const raised = Array.from(this.#raised, ([app, state]) => ({ app, state }));
+    const saved = attempt(() => this.#store.write(FILE, [{ raised }]));
     if (saved instanceof Problem) logProblem(saved);
   }
 }

@@ -2,11 +2,11 @@ import { once } from "node:events";
 import { closeSync, constants, openSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import * as z from "zod/mini";
+import * as is from "../json/shapes.js";
 import { LIMITS } from "../problems/limits.js";
 import { attempt, errno, problemsOf, Refusal, refuse } from "../problems/refusal.js";
 import type { Report } from "../reconcile/report.js";
-import { problemShape, statusShape } from "../state/shapes.js";
+import { changeShape, problemShape, statusShape } from "../state/shapes.js";
 import { removeFile, unlessMissing } from "../system/files.js";
 import type { Daemon } from "./model.js";
 
@@ -22,6 +22,28 @@ export interface Answer {
   readonly pid: number;
   readonly report: Report;
 }
+
+const [words, problems] = [is.list(is.text), is.list(problemShape)];
+const REQUEST: is.Shape<Request> = is.object({
+  command: is.oneOf("state", "sync", "sync-later"),
+  apps: is.optional(words),
+});
+const APP = is.object({
+  app: is.text,
+  status: statusShape,
+  changes: is.list(changeShape),
+  services: words,
+  problems,
+  messages: words,
+});
+const REPORT = is.object({
+  version: is.oneOf(1),
+  host: is.text,
+  revision: is.nullable(is.text),
+  apps: is.list(APP),
+  problems,
+});
+const REPLY = is.either(is.object({ pid: is.number, report: REPORT }), is.object({ refusal: problemShape }));
 
 /** Answers requests, one a connection, until the returned function is called. The caller holds the daemon's lock. */
 export async function listenOnSocket(stateDir: string, daemon: Daemon): Promise<() => void> {
@@ -52,15 +74,14 @@ export async function askDaemon(stateDir: string, request: Request, timeout = 0)
   } finally {
     closeSync(folder);
   }
-  const reply = replyShape().safeParse(await received(socket.end(JSON.stringify(request)), Infinity)).data;
+  const reply = is.fitted(REPLY, await received(socket.end(JSON.stringify(request)), Infinity));
   if (reply === undefined) refuse("daemon_silent", "the daemon gave no answer; see its log");
   if ("refusal" in reply) throw new Refusal(reply.refusal);
   return reply;
 }
 
 function answer(daemon: Daemon, json: unknown): Report | Promise<Report> {
-  const shape = z.object({ command: z.enum(["state", "sync", "sync-later"]), apps: z.optional(z.array(z.string())) });
-  const request = shape.safeParse(json).data;
+  const request = is.fitted(REQUEST, json);
   if (request === undefined)
     refuse("bad_request", "the daemon does not know this request; restart it if it was upgraded");
   if (request.command === "sync") return daemon.sync(request.apps);
@@ -80,18 +101,6 @@ function received(socket: Socket, limit: number): Promise<unknown> {
       if (text.length > limit) socket.destroy();
     });
   });
-}
-
-function replyShape(): z.ZodMiniType<Answer | { refusal: Report["problems"][number] }> {
-  const [words, problems] = [z.array(z.string()), z.array(problemShape())];
-  const shown = z.union([z.string(), z.number(), z.boolean(), words, z.null()]);
-  const changes = z.array(
-    z.object({ option: z.string(), from: shown, to: shown, cause: z.enum(["git", "host", "both"]) }),
-  );
-  const app = z.object({ app: z.string(), status: statusShape(), changes, services: words, problems, messages: words });
-  const revision = z.nullable(z.string());
-  const report = z.object({ version: z.literal(1), host: z.string(), revision, apps: z.array(app), problems });
-  return z.union([z.object({ pid: z.number(), report }), z.object({ refusal: problemShape() })]);
 }
 
 function openFolder(stateDir: string): number {

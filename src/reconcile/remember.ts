@@ -101,7 +101,7 @@ export function recordHistory(
     rollbackTo,
   }: { steps: readonly Target[]; record: AppRecord; started: number; rollbackTo?: number },
 ): void {
-  const values: HistoryEntry["values"] = [];
+  const values: HistoryEntry["values"][number][] = [];
   let room = LARGEST_RESTORABLE;
   for (const step of status === "applied" ? steps : []) {
     const { option, live, value } = step;
@@ -125,8 +125,8 @@ export function recordHistory(
     status,
     rollbackTo,
     changes: changes.map((change) => ({ ...change, from: shortened(change.from), to: shortened(change.to) })),
-    services: [...services],
-    problems: [...problems],
+    services,
+    problems,
     values,
   });
 }

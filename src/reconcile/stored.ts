@@ -5,7 +5,7 @@ import type { Stored } from "../state/shapes.js";
 /** A value as the journal and the history hold it. */
 export function toStored(option: Option, value: Value): Stored {
   if (isFileContent(value)) return { base64: Buffer.from(value.bytes).toString("base64") };
-  return typeof value === "object" ? [...value] : storedText(option, value);
+  return typeof value === "object" ? value : storedText(option, value);
 }
 
 export function fromStored(option: Option, stored: Stored): Value {

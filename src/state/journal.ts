@@ -1,39 +1,38 @@
 import { createHash } from "node:crypto";
-import * as z from "zod/mini";
+import * as is from "../json/shapes.js";
 import type { FileRead } from "../system/files.js";
-import { once, storedShape } from "./shapes.js";
+import { storedShape } from "./shapes.js";
 import type { Store } from "./store.js";
 
-const schema = once(() => {
-  const old = z.object({
-    base64: z.string(),
-    mode: z.number(),
-    uid: z.optional(z.number()),
-    gid: z.optional(z.number()),
-  });
-  return z.discriminatedUnion("note", [
-    /** An option is to change. One that cannot be set back has no values. */
-    z.object({
-      note: z.literal("option"),
-      id: z.string(),
-      from: z.optional(storedShape()),
-      to: z.optional(storedShape()),
-    }),
-    z.object({ note: z.literal("setter"), id: z.string() }),
-    /** A file is to change; `old` is null if it did not exist. */
-    z.object({ note: z.literal("file"), path: z.string(), old: z.nullable(old) }),
-    /** Content that we gave a file, which tells our own work from a later edit by someone else. */
-    z.object({ note: z.literal("content"), path: z.string(), hash: z.string() }),
-    z.object({ note: z.literal("service"), name: z.string() }),
-    z.object({ note: z.literal("units") }),
-    /** The script has run to its end, and need not run again. */
-    z.object({ note: z.literal("written") }),
-    /** The work is a `rollback`, which is finished even though its app is suspended. */
-    z.object({ note: z.literal("rollback") }),
-  ]);
+const old = is.object({
+  base64: is.text,
+  mode: is.number,
+  uid: is.optional(is.number),
+  gid: is.optional(is.number),
 });
 
-export type Note = z.infer<ReturnType<typeof schema>>;
+const shape = is.either(
+  /** An option is to change. One that cannot be set back has no values. */
+  is.object({
+    note: is.oneOf("option"),
+    id: is.text,
+    from: is.optional(storedShape),
+    to: is.optional(storedShape),
+  }),
+  is.object({ note: is.oneOf("setter"), id: is.text }),
+  /** A file is to change; `old` is null if it did not exist. */
+  is.object({ note: is.oneOf("file"), path: is.text, old: is.nullable(old) }),
+  /** Content that we gave a file, which tells our own work from a later edit by someone else. */
+  is.object({ note: is.oneOf("content"), path: is.text, hash: is.text }),
+  is.object({ note: is.oneOf("service"), name: is.text }),
+  is.object({ note: is.oneOf("units") }),
+  /** The script has run to its end, and need not run again. */
+  is.object({ note: is.oneOf("written") }),
+  /** The work is a `rollback`, which is finished even though its app is suspended. */
+  is.object({ note: is.oneOf("rollback") }),
+);
+
+export type Note = is.Of<typeof shape>;
 type NoteOf<Name extends Note["note"]> = Extract<Note, { note: Name }>;
 
 /** What an apply is about to do to one app, on disk before it does it. While there is a journal, work is unfinished. */
@@ -48,7 +47,7 @@ export class Journal {
   constructor(store: Store, app: string) {
     this.#store = store;
     this.#file = `journal/${app}.jsonl`;
-    this.#notes = store.read(this.#file, { schema, lost: `the record of unfinished work on ${app}`, grows: true });
+    this.#notes = store.read(this.#file, { shape, lost: `the record of unfinished work on ${app}`, grows: true });
     this.#exists = this.#notes.length > 0;
   }
 

@@ -1,10 +1,9 @@
 import { createHmac, randomBytes } from "node:crypto";
-import * as z from "zod/mini";
-import { once } from "./shapes.js";
+import * as is from "../json/shapes.js";
 import type { Store } from "./store.js";
 
 const KEY = {
-  schema: once(() => z.object({ key: z.string() })),
+  shape: is.object({ key: is.text }),
   lost: "the record of which secrets and files were last applied",
 };
 const LONGEST_PLAIN = 200;

@@ -1,34 +1,32 @@
-import * as z from "zod/mini";
-import { once, problemShape, statusShape } from "./shapes.js";
+import * as is from "../json/shapes.js";
+import { problemShape, statusShape } from "./shapes.js";
 import type { Store } from "./store.js";
 
-const schema = once(() =>
-  z.object({
-    /** The mark of each option's last applied value. */
-    applied: z.record(z.string(), z.string()),
-    /** Options that do not read back as they were written, with the mark of what they read as instead. */
-    settled: z.record(z.string(), z.object({ live: z.string(), writeOnly: z.boolean() })),
-    /** For each override, the marks of its value and of the one that it hid when it was first applied. */
-    overrides: z.record(z.string(), z.object({ value: z.string(), hides: z.string() })),
-    /** How the last apply that had anything new to tell ended. */
-    result: z.optional(
-      z.object({
-        status: statusShape(),
-        time: z.string(),
-        revision: z.nullable(z.string()),
-        problems: z.array(problemShape()),
-        /** Of the desired values, if they were rolled back. */
-        fingerprint: z.optional(z.string()),
-      }),
-    ),
-  }),
-);
+const shape = is.object({
+  /** The mark of each option's last applied value. */
+  applied: is.table(is.text),
+  /** Options that do not read back as they were written, with the mark of what they read as instead. */
+  settled: is.table(is.object({ live: is.text, writeOnly: is.flag })),
+  /** For each override, the marks of its value and of the one that it hid when it was first applied. */
+  overrides: is.table(is.object({ value: is.text, hides: is.text })),
+  /** How the last apply that had anything new to tell ended. */
+  result: is.optional(
+    is.object({
+      status: statusShape,
+      time: is.text,
+      revision: is.nullable(is.text),
+      problems: is.list(problemShape),
+      /** Of the desired values, if they were rolled back. */
+      fingerprint: is.optional(is.text),
+    }),
+  ),
+});
 
 /** What is remembered of one app. */
-export type AppRecord = z.infer<ReturnType<typeof schema>>;
+export type AppRecord = is.Of<typeof shape>;
 
 export function readRecord(store: Store, app: string): AppRecord {
-  const [record] = store.read(`apps/${app}.json`, { schema, lost: `the last applied values of ${app}` });
+  const [record] = store.read(`apps/${app}.json`, { shape, lost: `the last applied values of ${app}` });
   return record ?? { applied: {}, settled: {}, overrides: {} };
 }
 

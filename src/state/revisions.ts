@@ -1,17 +1,14 @@
-import * as z from "zod/mini";
-import { once } from "./shapes.js";
+import * as is from "../json/shapes.js";
 import type { Store } from "./store.js";
 
-const schema = once(() => {
-  const stamp = z.nullable(z.object({ revision: z.nullable(z.string()), time: z.string() }));
-  return z.object({ attempted: stamp, applied: stamp });
-});
+const stamp = is.nullable(is.object({ revision: is.nullable(is.text), time: is.text }));
+const shape = is.object({ attempted: stamp, applied: stamp });
 
 /** The newest revision that was tried, and the newest that every app reached, each with when it first was. */
-export type Revisions = z.infer<ReturnType<typeof schema>>;
+export type Revisions = is.Of<typeof shape>;
 
 export function readRevisions(store: Store): Revisions {
-  const [found] = store.read("revisions.json", { schema, lost: "which revision was last applied" });
+  const [found] = store.read("revisions.json", { shape, lost: "which revision was last applied" });
   return found ?? { attempted: null, applied: null };
 }
 

@@ -1,33 +1,38 @@
-import * as z from "zod/mini";
+import * as is from "../json/shapes.js";
 import { Problem } from "../problems/problem.js";
 
-/** Builds a schema on first use: most runs read few kinds of file, and start-up time counts. */
-export function once<T>(build: () => T): () => T {
-  let built: T | undefined;
-  return () => {
-    built ??= build();
-    return built;
-  };
-}
-
 /** A value as JSON can hold it. */
-export const storedShape = once(() => z.union([z.string(), z.array(z.string()), z.object({ base64: z.string() })]));
-export type Stored = z.infer<ReturnType<typeof storedShape>>;
+export const storedShape = is.either(is.text, is.list(is.text), is.object({ base64: is.text }));
+export type Stored = is.Of<typeof storedShape>;
 
-export const statusShape = once(() =>
-  z.enum(["in_sync", "out_of_sync", "applied", "invalid", "failed", "rolled_back", "suspended"]),
+export const statusShape = is.oneOf(
+  "in_sync",
+  "out_of_sync",
+  "applied",
+  "invalid",
+  "failed",
+  "rolled_back",
+  "suspended",
 );
 
-export const problemShape = once(() =>
-  z.pipe(
-    z.object({
-      severity: z.enum(["error", "warning"]),
-      code: z.string(),
-      message: z.string(),
-      file: z.optional(z.string()),
-      line: z.optional(z.number()),
-      option: z.optional(z.string()),
-    }),
-    z.transform(({ severity, code, message, ...place }) => new Problem(severity, code, message, place)),
-  ),
-);
+const shown = is.nullable(is.either(is.text, is.number, is.flag, is.list(is.text)));
+export const changeShape = is.object({
+  option: is.text,
+  from: shown,
+  to: shown,
+  cause: is.oneOf("git", "host", "both"),
+});
+
+const problemFields = is.object({
+  severity: is.oneOf("error", "warning"),
+  code: is.text,
+  message: is.text,
+  file: is.optional(is.text),
+  line: is.optional(is.number),
+  option: is.optional(is.text),
+});
+
+export const problemShape: is.Shape<Problem> = (json) => {
+  const { severity, code, message, ...place } = problemFields(json);
+  return new Problem(severity, code, message, place);
+};

@@ -1,5 +1,6 @@
 import { closeSync, fdatasyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { fitted, type Shape } from "../json/shapes.js";
 import { type Problem, warning } from "../problems/problem.js";
 import { Refusal, refuse } from "../problems/refusal.js";
 import { listFolder, makeFolder, readFile, removeFile, unlessMissing, writeFile } from "../system/files.js";
@@ -10,7 +11,7 @@ const LARGEST_FILE = 500 * 1024 * 1024;
 
 /** A kind of state file. Each is lines of JSON; most have one line. */
 export interface Kind<T> {
-  schema(): { safeParse(line: unknown): { data?: T | undefined } };
+  readonly shape: Shape<T>;
   /** What is gone when a file of this kind is damaged: `the history`. */
   readonly lost: string;
   /** Whether lines are appended, so that a crash may leave the last one unfinished. */
@@ -46,6 +47,15 @@ export class Store {
     }
     this.#damaged.set(name, text);
     return items;
+  }
+
+  /** The last line of a file that more can follow, and the length of the whole. */
+  readEnd<T>(name: string, kind: Kind<T>): { last: T; length: number } | undefined {
+    const file = `${this.dir}/${name}`;
+    const text = readText(file);
+    if (!text?.endsWith("\n")) return undefined;
+    const last = parseLine(text.slice(text.lastIndexOf("\n", text.length - 2) + 1), kind, file);
+    return last === undefined ? undefined : { last, length: text.length };
   }
 
   /** Whether the file was sound when it was read, so that more lines can follow. */
@@ -134,7 +144,7 @@ function parseLine<T>(line: string, kind: Kind<T>, file: string): T | undefined 
     const why = `has format ${format}, from a newer panelsync; this one reads up to format ${FORMAT}, so upgrade it`;
     refuse("state_too_new", why, { file });
   }
-  return format === FORMAT ? kind.schema().safeParse(json).data : undefined;
+  return format === FORMAT ? fitted(kind.shape, json) : undefined;
 }
 
 function encode(items: readonly object[]): string {

@@ -1,14 +1,13 @@
-import * as z from "zod/mini";
-import { once } from "./shapes.js";
+import * as is from "../json/shapes.js";
 import type { Store } from "./store.js";
 
-const schema = once(() => z.object({ reason: z.string(), since: z.string(), until: z.nullable(z.string()) }));
+const shape = is.object({ reason: is.text, since: is.text, until: is.nullable(is.text) });
 
-export type Suspension = z.infer<ReturnType<typeof schema>>;
+export type Suspension = is.Of<typeof shape>;
 
 /** The app's suspension, unless it has run out. */
 export function readSuspension(store: Store, app: string): Suspension | undefined {
-  const [found] = store.read(fileOf(app), { schema, lost: `the suspension of ${app}` });
+  const [found] = store.read(fileOf(app), { shape, lost: `the suspension of ${app}` });
   return found?.until && Date.parse(found.until) <= Date.now() ? undefined : found;
 }
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync, utimesSync } from "node:fs";
 import { basename, join } from "node:path";
-import * as z from "zod/mini";
+import * as is from "../../json/shapes.js";
 import { LIMITS } from "../../problems/limits.js";
 import { attempt, refuse } from "../../problems/refusal.js";
 import { listFolder, readFile, unlessMissing, writeFile } from "../../system/files.js";
@@ -16,6 +16,7 @@ export interface Snapshot {
 }
 
 const VERSION = 1;
+const RECORD = is.object({ name: is.text, commit: is.text, author: is.text, trust: is.text, stamp: is.text });
 /** Longer than any command goes on reading a snapshot that another has replaced. */
 const KEPT_MS = 6 * 3_600_000;
 
@@ -33,11 +34,10 @@ export class Snapshots {
   held(): (Snapshot & { readonly intact: boolean }) | undefined {
     const text = readFile(this.#record, LIMITS.documentBytes)?.bytes.toString() ?? "";
     const json: unknown = attempt(() => JSON.parse(text));
-    if (z.object({ version: z.number().check(z.gt(VERSION)) }).safeParse(json).success) {
+    if ((is.fitted(is.object({ version: is.number }), json)?.version ?? 0) > VERSION) {
       refuse("state_version", "was written by a newer panelsync; upgrade, or remove it", { file: this.#record });
     }
-    const word = z.string();
-    const record = z.object({ name: word, commit: word, author: word, trust: word, stamp: word }).safeParse(json).data;
+    const record = is.fitted(RECORD, json);
     if (record === undefined) return undefined;
     const dir = join(this.#folder, record.name);
     return { ...record, dir, intact: unlessMissing(() => stampOf(dir)) === record.stamp };
