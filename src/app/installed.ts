@@ -46,7 +46,7 @@ export class InstalledApp {
   }
 
   fill(text: string): string {
-    return fillPlaceholders(text, this.id, (name) => this.#placeholders.get(name));
+    return text.includes("__") ? fillPlaceholders(text, this.id, (name) => this.#placeholders.get(name)) : text;
   }
 
   /** Writes all that is staged, with checksums and settings. Outside an apply or an action it stays in memory. */

@@ -28,6 +28,11 @@ export interface FileWrite extends FileBefore {
   readonly bytes: Uint8Array | undefined;
 }
 
+interface Parsed {
+  readonly bytes: Uint8Array;
+  readonly file: ConfigFile | Problem;
+}
+
 interface Staged {
   readonly name: string;
   bytes: Uint8Array | undefined;
@@ -45,7 +50,9 @@ export class Workspace {
   overwritten: string | undefined;
   readonly #paths = new Map<string, string>();
   readonly #disk = new Map<string, FileRead | undefined>();
-  readonly #parsed = new Map<string, { bytes: Uint8Array; file: ConfigFile | Problem }>();
+  readonly #parsed = new Map<string, Parsed>();
+  /** The last result of key writes, which a file holds once they are saved. */
+  readonly #edited = new Map<string, Parsed>();
   readonly #staged = new Map<string, Staged>();
   /** What each file held when it was last read, kept through `forget`. */
   readonly #seen = new Map<string, Uint8Array | undefined>();
@@ -56,7 +63,7 @@ export class Workspace {
     if (!staged) return this.#onDisk(path, limit)?.bytes;
     if (staged.keys.length > 0) {
       const file = this.#parse(name, staged.bytes).with(staged.keys.splice(0));
-      this.#parsed.set(path, { bytes: file.bytes, file });
+      this.#edited.set(path, { bytes: file.bytes, file });
       staged.bytes = file.bytes;
     }
     return staged.bytes;
@@ -161,8 +168,8 @@ export class Workspace {
       refuse("limit", `is larger than the limit of ${mebibytes(LIMITS.configFileBytes)}`, { file: name });
     }
     const path = this.#real(name);
-    const known = this.#parsed.get(path);
-    const file = known && sameBytes(known.bytes, bytes) ? known.file : attempt(() => openConfigFile(name, bytes));
+    const known = [this.#parsed.get(path), this.#edited.get(path)].find((parsed) => sameBytes(parsed?.bytes, bytes));
+    const file = known?.file ?? attempt(() => openConfigFile(name, bytes));
     this.#parsed.set(path, { bytes, file });
     return must(file);
   }

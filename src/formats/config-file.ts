@@ -30,6 +30,8 @@ class OpenFile implements ConfigFile {
   readonly #path: string;
   readonly #charset: Decoded;
   readonly #parsed: Parsed;
+  /** An apply makes each write twice: once in its plan, to see that it can. */
+  #rehearsed: { readonly asked: string; readonly result: ConfigFile } | undefined;
 
   constructor(path: string, bytes: Uint8Array, charset: Decoded, parsed: Parsed) {
     this.bytes = bytes;
@@ -47,6 +49,12 @@ class OpenFile implements ConfigFile {
   }
 
   with(writes: readonly KeyWrite[]): ConfigFile {
+    const asked = JSON.stringify(writes);
+    if (this.#rehearsed?.asked !== asked) this.#rehearsed = { asked, result: this.#edit(writes) };
+    return this.#rehearsed.result;
+  }
+
+  #edit(writes: readonly KeyWrite[]): ConfigFile {
     return inFile(this.#path, () => {
       let file: OpenFile = this;
       const spelt = writes.filter((write) => {

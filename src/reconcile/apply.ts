@@ -2,6 +2,7 @@ import { error, isError } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import type { Policy } from "../repo/model.js";
 import { readRevisions, writeRevisions } from "../state/revisions.js";
+import { staggered } from "../system/wait.js";
 import { applyPlan } from "./apply-app.js";
 import type { Host } from "./host.js";
 import type { AppPlanOptions } from "./plan.js";
@@ -72,7 +73,7 @@ export function applyApps(
     pending.set(app, report);
     return report;
   };
-  return Promise.all(selected.map(start));
+  return staggered(selected, start);
 }
 
 async function applyInTurn(

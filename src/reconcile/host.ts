@@ -5,8 +5,6 @@ import { refuse } from "../problems/refusal.js";
 import { openSource } from "../repo/git/source.js";
 import type { Source } from "../repo/model.js";
 import type { Store } from "../state/store.js";
-import { withLock } from "../system/lock.js";
-import type { Patience } from "../system/wait.js";
 import { YunoHost } from "../system/yunohost.js";
 
 /** As long as an upgrade or a slow apply may take. */
@@ -39,11 +37,7 @@ export function notInstalled(app: string, installed: readonly string[]): string 
   return `no app "${app}" is installed on this host${didYouMean(app, installed)}`;
 }
 
-/** Runs `work` as the only writer of the state directory. */
-export function withStateLock<T>(
-  store: Store,
-  work: () => Promise<T>,
-  patience: Patience = { timeout: LOCK_TIMEOUT },
-): Promise<T> {
-  return withLock(store.makeFolder("lock"), work, patience);
+/** The lock of the state directory's only writer. */
+export function lockFolder(store: Store): string {
+  return store.makeFolder("lock");
 }

@@ -2,6 +2,7 @@ import { type Problem, warning } from "../problems/problem.js";
 import type { Desired } from "../repo/model.js";
 import { Journal } from "../state/journal.js";
 import { readSuspension, type Suspension } from "../state/suspensions.js";
+import { staggered } from "../system/wait.js";
 import { checkOnHost } from "./checks.js";
 import { compare, type Step } from "./compare.js";
 import type { Host } from "./host.js";
@@ -22,12 +23,12 @@ export interface PlanOptions extends RunOptions {
 /** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
 export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
   const run = await Run.start(host, options);
-  const reports = selectApps(run, options.apps).map(async (app) => {
+  const reports = await staggered(selectApps(run, options.apps), async (app) => {
     const report = reportOf(await planApp(run, app));
     run.progress(app, undefined);
     return report;
   });
-  return run.report(await Promise.all(reports));
+  return run.report(reports);
 }
 
 /** One app's plan, with all that applying it needs. It holds secrets: `reportOf` makes it fit to print. */

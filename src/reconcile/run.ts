@@ -5,8 +5,9 @@ import { openRepo } from "../repo/layout.js";
 import type { Checkout, Repo } from "../repo/model.js";
 import { Marks } from "../state/marks.js";
 import { Store } from "../state/store.js";
+import { Turns } from "../system/turns.js";
 import { type Gate, gate, type Patience } from "../system/wait.js";
-import { type Host, LOCK_TIMEOUT, withStateLock } from "./host.js";
+import { type Host, LOCK_TIMEOUT, lockFolder } from "./host.js";
 import type { AppReport, Report } from "./report.js";
 
 /** Getters mostly wait, so more can run at once than there are cores. */
@@ -35,7 +36,7 @@ export class Run {
   readonly scripts: Gate = gate(SCRIPTS_AT_ONCE);
   /** YunoHost's domains, users and groups, asked for at most once. */
   readonly entities = new Map<string, Promise<readonly string[]>>();
-  readonly #writers: Gate = gate(1);
+  readonly #writers = new Turns(() => lockFolder(this.store));
 
   static async start(host: Host, options: RunOptions = {}): Promise<Run> {
     const checkout = options.checkout ?? (await host.source.open({ signal: options.signal }));
@@ -65,7 +66,7 @@ export class Run {
 
   /** Runs `work` as the only writer of the state directory, in this process and any other. */
   withStateLock<T>(app: string, work: () => Promise<T>): Promise<T> {
-    return this.#writers(() => withStateLock(this.store, work, this.patience(app)));
+    return this.#writers.take(work, this.patience(app));
   }
 
   /** Runs `work` inside YunoHost's lock, where there is one. */

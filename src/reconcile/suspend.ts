@@ -1,6 +1,7 @@
 import { Store } from "../state/store.js";
 import { readSuspension, type Suspension, suspendedApps, writeSuspension } from "../state/suspensions.js";
-import { type Host, withStateLock } from "./host.js";
+import { withLock } from "../system/lock.js";
+import { type Host, LOCK_TIMEOUT, lockFolder } from "./host.js";
 
 /** Keeps every apply off an app, for `duration` ms or until it is resumed. Waits for one that is under way. */
 export async function suspend(host: Host, app: string, reason: string, duration?: number): Promise<Suspension> {
@@ -34,4 +35,8 @@ export function suspensionFromNow(reason: string, duration?: number): Suspension
     since: new Date(now).toISOString(),
     until: duration ? new Date(now + duration).toISOString() : null,
   };
+}
+
+function withStateLock<T>(store: Store, work: () => Promise<T>): Promise<T> {
+  return withLock(lockFolder(store), work, { timeout: LOCK_TIMEOUT });
 }

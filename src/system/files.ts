@@ -1,10 +1,12 @@
 import {
   closeSync,
   constants,
+  existsSync,
   fchmodSync,
   fchownSync,
   fstatSync,
   fsyncSync,
+  lstatSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -30,6 +32,7 @@ export interface FileRead extends Ownership {
 
 /** A regular file of at most `limit` bytes, or undefined if there is none. Never waits on a pipe or a device. */
 export function readFile(path: string, limit: number): FileRead | undefined {
+  if (isMissing(path)) return undefined;
   const fd = unlessMissing(() => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK));
   if (fd === undefined) return undefined;
   try {
@@ -37,6 +40,11 @@ export function readFile(path: string, limit: number): FileRead | undefined {
   } finally {
     closeSync(fd);
   }
+}
+
+/** Spares the many look-ups that find nothing an exception, which costs ten times the call. */
+function isMissing(path: string): boolean {
+  return !existsSync(path) && unlessMissing(() => lstatSync(path, { throwIfNoEntry: false })) === undefined;
 }
 
 export function readOpenFile(fd: number, stats: Stats, file: string, limit: number): FileRead {
@@ -81,7 +89,7 @@ export function temporaryName(path: string): string {
 }
 
 export function removeFile(path: string): void {
-  unlessMissing(() => unlinkSync(path));
+  if (!isMissing(path)) unlessMissing(() => unlinkSync(path));
 }
 
 /** Makes a folder and its parents, durably. */

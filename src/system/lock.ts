@@ -11,13 +11,19 @@ import { type Patience, waitForTurn } from "./wait.js";
  * removed by name with no risk of removing a live one's: neither step can race.
  */
 export async function withLock<T>(folder: string, work: () => Promise<T>, patience: Patience): Promise<T> {
-  const me = ownIdentity();
-  await waitForTurn(() => tryLock(folder, me), "another panelsync", patience);
+  const release = await takeLock(folder, patience);
   try {
     return await work();
   } finally {
-    removeFile(join(folder, "held", me));
+    release();
   }
+}
+
+/** Takes the lock of `withLock` until the returned function is called. */
+export async function takeLock(folder: string, patience: Patience): Promise<() => void> {
+  const me = ownIdentity();
+  await waitForTurn(() => tryLock(folder, me), "another panelsync", patience);
+  return () => removeFile(join(folder, "held", me));
 }
 
 /** Takes the lock, or returns the process id of its holder. */

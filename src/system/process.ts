@@ -26,7 +26,8 @@ const DRAIN_MS = 50;
 export function run([command = "", ...args]: readonly string[], options: RunOptions): Promise<Ran> {
   return new Promise((resolve) => {
     const { cwd, env, input, signal, timeout, user } = options;
-    const child = spawn(command, args, { cwd, env, detached: true, uid: user?.uid, gid: user?.gid });
+    const stdio = [input === undefined ? "ignore" : "pipe", "pipe", "pipe"] as const;
+    const child = spawn(command, args, { cwd, env, stdio: [...stdio], detached: true, uid: user?.uid, gid: user?.gid });
     const stdout = collect(child.stdout);
     const stderr = collect(child.stderr);
     let failure: string | undefined;
@@ -45,8 +46,8 @@ export function run([command = "", ...args]: readonly string[], options: RunOpti
     const finish = (): void => {
       disarm();
       clearTimeout(drain);
-      child.stdout.destroy();
-      child.stderr.destroy();
+      child.stdout?.destroy();
+      child.stderr?.destroy();
       resolve({ failure, stdout: stdout(), stderr: stderr() });
     };
 
@@ -63,7 +64,7 @@ export function run([command = "", ...args]: readonly string[], options: RunOpti
     });
     child.on("close", finish);
     // A command is free not to read its input.
-    child.stdin.on("error", () => {}).end(input);
+    child.stdin?.on("error", () => {}).end(input);
   });
 }
 
@@ -81,10 +82,10 @@ export function killGroup(leader: number | undefined, signal: NodeJS.Signals = "
   }
 }
 
-function collect(stream: NodeJS.ReadableStream): () => string {
+function collect(stream: NodeJS.ReadableStream | null): () => string {
   const chunks: Buffer[] = [];
   let size = 0;
-  stream.on("data", (chunk: Buffer) => {
+  stream?.on("data", (chunk: Buffer) => {
     size += chunk.length;
     if (size <= KEPT_BYTES) chunks.push(chunk);
   });

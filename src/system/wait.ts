@@ -7,6 +7,8 @@ export interface Patience {
   readonly onWait?: ((message: string) => void) | undefined;
 }
 
+export const LONGEST_POLL_MS = 40;
+
 /** Calls `holder` until it returns no process id. */
 export async function waitForTurn(holder: () => number | undefined, who: string, patience: Patience): Promise<void> {
   const deadline = Date.now() + patience.timeout;
@@ -15,7 +17,7 @@ export async function waitForTurn(holder: () => number | undefined, who: string,
     if (patience.signal?.aborted) refuse("interrupted", `interrupted while waiting for ${blocker}`);
     if (Date.now() >= deadline) refuse("locked", `${blocker} holds the lock; try again when it has finished`);
     if (tries === 0) patience.onWait?.(`waiting for ${blocker}`);
-    await sleep(Math.min(10 * 2 ** tries, 200));
+    await sleep(Math.min(10 * 2 ** tries, LONGEST_POLL_MS));
   }
 }
 
@@ -40,4 +42,19 @@ export function gate(width: number): Gate {
       else free++;
     }
   };
+}
+
+/**
+ * Like `Promise.all` over `map`, but each item's work starts once the one before has ended or has to wait. Work that
+ * never waits thus leaves nothing behind for the next one's garbage collection to copy.
+ */
+export function staggered<Item, T>(items: readonly Item[], work: (item: Item) => Promise<T>): Promise<T[]> {
+  let turn: Promise<unknown> = Promise.resolve();
+  return Promise.all(
+    items.map((item) => {
+      const result = turn.then(() => work(item));
+      turn = turn.then(() => new Promise(setImmediate));
+      return result;
+    }),
+  );
 }
