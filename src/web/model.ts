@@ -17,6 +17,7 @@ export interface AppView extends AppReport {
   readonly version: 1;
   readonly managed: boolean;
   readonly onDrift: Policy["onDrift"];
+  readonly reportOnly: boolean;
   readonly suspension: Suspension | null;
   readonly options: readonly Comparison[];
   readonly history: History["entries"];

@@ -137,7 +137,7 @@ test("markup in a value, a label, a help text or a reason stays text", async () 
   await press("Suspend");
   await see(`Suspended: ${MARKUP}`);
   for (const [link, times] of [
-    ["State", 4],
+    ["State", 5],
     ["Settings", 4],
     ["All apps", 1],
   ]) {
@@ -147,7 +147,7 @@ test("markup in a value, a label, a help text or a reason stays text", async () 
   }
 });
 
-test("adopt, suspend, resume and sync work from an app's page", async () => {
+test("adopt, suspend, resume, revert and sync work from an app's page", async () => {
   const { page, server, press, field, see } = await open("apps/blog");
   editByHand(server, "theme", "dark");
   await press("Adopt");
@@ -160,9 +160,13 @@ test("adopt, suspend, resume and sync work from an app's page", async () => {
   await press("Resume");
   editByHand(server, "theme", "white");
   await see("Out of sync");
-  await press("Sync");
+  await press("Revert");
+  await press("Apply");
   await see("History");
   await becomes(server, "theme", "dark");
+  const answered = page.waitForResponse("**/api/apps/blog/sync");
+  await press("Sync");
+  expect((await (await answered).json()).apps).toMatchObject([{ status: "in_sync" }]);
 });
 
 test("a form that is older than a commit says so, and loads the new values", async () => {
@@ -205,9 +209,12 @@ test("a server on another port of the same host gets no credential", async () =>
 });
 
 test("no screen is wider than a phone", async () => {
-  const { page, see } = await open("apps/forum/settings", { context: { viewport: { width: 320, height: 640 } } });
+  const context = { viewport: { width: 320, height: 640 }, hasTouch: true };
+  const { page, field, see } = await open("apps/forum/settings", { context });
+  await field("Title").fill("Agora");
+  page.on("dialog", (leaving) => leaving.accept());
   for (const [text, next] of [
-    ["House rules", "State"],
+    ["Review and save", "State"],
     ["Town square", "All apps"],
     ["Sync all", "panelsync"],
   ]) {

@@ -1,5 +1,5 @@
 import type { Adoption } from "../../reconcile/adopt.js";
-import { CAUSES, shortRevision } from "../../reconcile/wording.js";
+import { CAUSES, count, shortRevision } from "../../reconcile/wording.js";
 import type { AppView, Comparison } from "../model.js";
 import { appPath, call, problemsIn } from "./api.js";
 import { button } from "./button.js";
@@ -10,7 +10,7 @@ import { appHeading, type Screen } from "./screen.js";
 import { changeList, marked, value } from "./values.js";
 
 const ENTRIES_OPEN = 5;
-const ON_DRIFT = { revert: "reverted", report: "reported", adopt: "committed" } as const;
+const ON_DRIFT = { revert: "reverted", report: "only reported", adopt: "committed" } as const;
 
 /** An app's desired values beside its live ones, its problems and its history. */
 export function appScreen(app: string): Screen {
@@ -50,9 +50,24 @@ function contentOf(view: AppView, reload: () => Promise<void>): Child {
     problemList(view.problems),
     messageList(view.messages),
     declared.length > 0 && [
+      !suspension && driftNotice(view, reload),
       comparisonTable(declared.toSorted((a, b) => Number(b.cause !== null) - Number(a.cause !== null))),
-      h("p", { class: "help" }, `A change made on this host is ${ON_DRIFT[view.onDrift]}.`),
+      h(
+        "p",
+        { class: "help" },
+        "Changes made on this host are ",
+        ON_DRIFT[view.reportOnly ? "report" : view.onDrift],
+        ".",
+      ),
     ],
+    !managed &&
+      h(
+        "p",
+        {},
+        "To manage it, save a setting here, or run ",
+        h("code", {}, `panelsync export ${app} --all --commit`),
+        ".",
+      ),
     others.length > 0 && more("others", `Not in git (${others.length})`, comparisonTable(others), !managed),
     history.length > 0 && [
       h("h2", {}, "History"),
@@ -66,25 +81,36 @@ function more(id: string, label: string, content: Child, open = false): HTMLElem
   return h("details", { id, open }, h("summary", { id: `${id}-summary` }, label), content);
 }
 
-function buttons({ app, managed, suspension, changes, status }: AppView, reload: () => Promise<void>): Child {
-  const path = appPath(app);
-  const does = (label: string, work: () => Promise<unknown>, primary = false): HTMLElement =>
-    button(label, { id: `do-${label}`, class: primary && "primary" }, () => work().then(reload));
+function buttons({ app, managed, suspension }: AppView, reload: () => Promise<void>): Child {
+  const post = (verb: string) => () => call("POST", `${appPath(app)}/${verb}`);
+  const shown = suspension
+    ? does("Resume", post("resume"), reload)
+    : managed && [does("Suspend", () => askToSuspend(app), reload), does("Sync", post("sync"), reload)];
+  return h("div", { class: "buttons" }, shown);
+}
+
+/** The two ways out of drift, each of which shows what it will do first. */
+function driftNotice({ app, changes, reportOnly }: AppView, reload: () => Promise<void>): Child {
+  const drifted = changes.filter(({ cause }) => cause !== "git").length;
+  if (drifted === 0) return undefined;
   const adopt = async (): Promise<void> => {
     const list = changeList(changes.map(({ option, from, to }) => ({ option, from: to, to: from })));
     const why = h("p", {}, "These live values are committed as this host's overrides.");
     if (!(await ask("Adopt the live values", [why, list], "Commit"))) return;
-    const { problems } = await call<Adoption>("POST", `${path}/adopt`);
+    const { problems } = await call<Adoption>("POST", `${appPath(app)}/adopt`);
     if (problems.length > 0) await ask("Not all was adopted", problemList(problems));
   };
-  const shown = suspension
-    ? does("Resume", () => call("POST", `${path}/resume`), true)
-    : managed && [
-        does("Suspend", () => askToSuspend(app)),
-        changes.some(({ cause }) => cause !== "git") && does("Adopt", adopt),
-        does("Sync", () => call("POST", `${path}/sync`), status === "out_of_sync"),
-      ];
-  return h("div", { class: "buttons" }, shown);
+  const revert = async (): Promise<void> => {
+    const why = h("p", {}, "These live values are replaced with those in git.");
+    if (await ask("Revert to git", [why, changeList(changes)], "Apply")) await call("POST", `${appPath(app)}/revert`);
+  };
+  const ways = [does("Adopt", adopt, reload), !reportOnly && does("Revert", revert, reload)];
+  const text = `${count(drifted, "value")} ${drifted === 1 ? "has" : "have"} drifted from git.`;
+  return notice("warning", h("div", { class: "row" }, text, h("div", { class: "buttons" }, ways)));
+}
+
+function does(label: string, work: () => Promise<unknown>, reload: () => Promise<void>): HTMLElement {
+  return button(label, { id: `do-${label}` }, () => work().then(reload));
 }
 
 async function askToSuspend(app: string): Promise<void> {
@@ -101,18 +127,19 @@ async function askToSuspend(app: string): Promise<void> {
 }
 
 function comparisonTable(options: readonly Comparison[]): HTMLElement {
+  const inGit = options.some(({ declaredAt }) => declaredAt !== null);
   const head = h(
     "tr",
     {},
-    ["Option", "Desired", "Live"].map((name) => h("th", { scope: "col" }, name)),
+    (inGit ? ["Option", "Desired", "Live"] : ["Option", "Live"]).map((name) => h("th", { scope: "col" }, name)),
   );
   const rows = options.map(({ option, label, declaredAt, desired, live, cause }) => {
-    const { from, to } = cause ? marked(live, desired) : { from: value(live), to: declaredAt && value(desired) };
+    const { from, to } = cause ? marked(live, desired) : { from: value(live), to: value(desired) };
     return h(
       "tr",
       { class: cause !== null && "differs" },
       h("th", { scope: "row" }, label, label !== option && h("code", { title: declaredAt ?? undefined }, option)),
-      h("td", { "data-column": "Desired" }, to),
+      inGit && h("td", { "data-column": "Desired" }, to),
       h("td", { "data-column": "Live" }, from, cause && h("small", {}, CAUSES[cause])),
     );
   });

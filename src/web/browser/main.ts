@@ -20,13 +20,15 @@ const drawWhere = drawer(where, ({ host, revision, author }: Overview) => [
   revision === null ? "no commit" : h("code", { title: author ?? undefined }, shortRevision(revision)),
 ]);
 
+const brand = h("a", { class: "brand", href: "#/" }, h("img", { src: "icon.svg", alt: "" }), "panelsync");
+fill(document.body, h("header", {}, brand, where, button("Log out", { class: "quiet" }, logOut)), banner, main);
+
 let state: Overview | undefined;
 let hash = location.hash;
+// After the frame is drawn, as a screen may add the log-in to it.
 let screen = screenAt(hash);
 let timer: number | undefined;
 
-const brand = h("a", { class: "brand", href: "#/" }, h("img", { src: "icon.svg", alt: "" }), "panelsync");
-fill(document.body, h("header", {}, brand, where, button("Log out", { class: "quiet" }, logOut)), banner, main);
 show();
 poll();
 

@@ -50,9 +50,13 @@ function appRow(state: AppState): HTMLElement {
     [
       changeList(changes.slice(0, CHANGES_LISTED)),
       changes.length > CHANGES_LISTED && h("p", {}, `and ${changes.length - CHANGES_LISTED} more`),
-      problem && h("p", {}, problem.option && [h("code", {}, problem.option), " "], problem.message),
+      problem && h("p", {}, problem.option && [h("code", {}, problem.option), " "], withLocalTimes(problem.message)),
     ],
   );
+}
+
+function withLocalTimes(message: string): Child {
+  return message.split(/(\d{4}-\d\d-\d\dT[\d:.]+Z)/).map((part, index) => (index % 2 === 1 ? time(part) : part));
 }
 
 function row(app: string, status: Child, details?: Child): HTMLElement {

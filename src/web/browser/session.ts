@@ -31,7 +31,13 @@ function logIn(): Promise<string> {
     token,
     complaint,
     h("button", { class: "primary" }, "Log in"),
-    h("p", { class: "help" }, "It is in the file that the daemon names in its log as it starts."),
+    h(
+      "p",
+      { class: "help" },
+      "It is in ",
+      h("code", {}, "web-token"),
+      " in the state directory, unless the config names another file.",
+    ),
   );
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
   document.body.append(form);

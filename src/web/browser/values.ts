@@ -29,7 +29,9 @@ export function marked(from: Shown, to: Shown): { from: HTMLElement; to: HTMLEle
 export function changeList(changes: readonly Omit<Change, "cause">[]): Child {
   const items = changes.map((change) => {
     const { from, to } = marked(change.from, change.to);
-    return [h("dt", {}, change.option), h("dd", {}, from, h("span", { class: "arrow" }, " → "), to)];
+    const isStacked = [change.from, change.to].some((side) => textOf(side).includes("\n"));
+    const arrow = h("span", { class: "arrow" }, isStacked ? "↓" : " → ");
+    return [h("dt", {}, change.option), h("dd", { class: isStacked && "stacked" }, from, arrow, to)];
   });
   return items.length > 0 && h("dl", { class: "changes" }, items);
 }

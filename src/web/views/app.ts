@@ -21,7 +21,7 @@ export async function appView(host: Host, state: DaemonState, app: string, trans
   const last = state.apps.find((checked) => checked.app === app);
   // A plan cannot know that applying it has failed, or why the daemon holds back.
   const unsettled = report.status === "out_of_sync" ? last : undefined;
-  const problems = [...report.problems, ...(unsettled?.problems ?? [])];
+  const problems = [...report.problems, ...(unsettled?.problems ?? [])].filter(({ code }) => code !== "suspended");
   return {
     version: 1,
     ...report,
@@ -29,6 +29,7 @@ export async function appView(host: Host, state: DaemonState, app: string, trans
     problems: [...new Map(problems.map((problem) => [String(problem), problem])).values()],
     managed: run.repo.apps.has(app) || last !== undefined,
     onDrift: run.repo.policy(app).onDrift,
+    reportOnly: host.config.reportOnly,
     suspension,
     options: comparisons(plan, translate),
     history: history(host, app).entries,
