@@ -4,6 +4,7 @@ import { isEmpty } from "../panel/values.js";
 import { type Problem, warning } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import { recipientsOf, sealValue } from "../repo/age.js";
+import { startEmptyRemote } from "../repo/git/first-commit.js";
 import { Git } from "../repo/git/git.js";
 import { findWorktree } from "../repo/git/worktree.js";
 import type { ChangeResult, Declaration, FileEdits } from "../repo/model.js";
@@ -38,7 +39,8 @@ export interface AppInit {
 /** Adds what the desired state lacks for this server, as one commit. It changes no file that is there. */
 export async function init(host: Host, options: Omit<RunOptions, "checkout"> = {}): Promise<InitReport> {
   const { config } = host;
-  if (config.git === undefined) await makeRepository(host);
+  const policy = new Map([["policy.yaml", Buffer.from(STARTER_POLICY)]]);
+  await (config.git ? startEmptyRemote(config.git, config.host, withSchemaLines(policy)) : makeRepository(host));
   let told: Pick<InitReport, "apps" | "problems"> = { apps: [], problems: [] };
   const result = await host.source.change({
     message: `Start from the live values of ${config.host}`,
@@ -48,10 +50,9 @@ export async function init(host: Host, options: Omit<RunOptions, "checkout"> = {
       const run = await Run.start(host, { ...options, checkout });
       const apps = await Promise.all(exportable(run, undefined).map((app) => initApp(run, app)));
       told = { apps: apps.map(({ report }) => report), problems: run.report([]).problems };
-      const files = new Map([...schemaFiles(config.appsDir, []), ...apps.flatMap(({ edits }) => [...edits])]);
-      if (!exists(run, "policy.yml") && !exists(run, "policy.json"))
-        files.set("policy.yaml", Buffer.from(STARTER_POLICY));
-      return withSchemaLines(new Map([...files].filter(([file]) => !exists(run, file))));
+      const files = [...schemaFiles(config.appsDir, []), ...apps.flatMap(({ edits }) => [...edits])];
+      if (!exists(run, "policy.yml") && !exists(run, "policy.json")) files.push(...policy);
+      return withSchemaLines(new Map(files.filter(([file]) => !exists(run, file))));
     },
   });
   return { version: 1, host: config.host, ...result, ...told };
