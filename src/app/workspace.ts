@@ -163,7 +163,7 @@ export class Workspace {
   }
 
   #parse(name: string, bytes: Uint8Array | undefined): ConfigFile {
-    if (bytes === undefined) refuse("file_missing", "does not exist", { file: name });
+    if (bytes === undefined) refuse("file_missing", "the file does not exist", { file: name });
     if (bytes.length > LIMITS.configFileBytes) {
       refuse("limit", `is larger than the limit of ${mebibytes(LIMITS.configFileBytes)}`, { file: name });
     }

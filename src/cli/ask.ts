@@ -78,7 +78,9 @@ async function ask(
       (await askSecret(`${message} (empty keeps it)`, (typed) => (typed ? validate(typed) : undefined))) || undefined
     );
   }
-  if (option.type === "boolean") return String(answered(await confirm({ ...common, initialValue: current === true })));
+  if (option.type === "boolean") {
+    return storedText(option, answered(await confirm({ ...common, initialValue: current === true })));
+  }
   if (option.type === "text") return askText(option, message, shown);
   if (!option.choices?.size) return answered(await text({ ...common, initialValue: shown, validate }));
 

@@ -124,13 +124,14 @@ export interface Difference extends Declaration {
 /** The live values that the repo could hold and does not. Those that it could not hold get a note. */
 export function differences(
   run: Run,
-  { live, desired, record }: Reading,
+  { app, live, desired, record }: Reading,
   notes: Notes,
   { adding, only }: { adding: boolean; only?: readonly string[] | undefined },
 ): Difference[] {
   const memory = { record, marks: run.marks };
   const accepted = acceptAll(desired, live);
   const lookup = lookupIn(live);
+  notes.hideSecretsOf(app);
   return [...live].flatMap(([id, read]) => {
     const { option } = read;
     const wanted = accepted.get(id);
@@ -141,8 +142,11 @@ export function differences(
     if (declared !== undefined && isInSync({ ...read, value: declared }, memory)) return [];
     if (isWriteOnly(read, memory) || (read.live.state === "unset" && wanted === undefined)) return [];
     const value = exportedValue(read, wanted !== undefined);
-    if (value instanceof Problem) notes.add(value.at({ option: id }));
-    return value instanceof Problem ? [] : { option, value, declared };
+    if (value instanceof Problem) {
+      notes.add(value.at({ option: id }));
+      return [];
+    }
+    return { option: notes.holdsSecret(value) ? { ...option, secret: true } : option, value, declared };
   });
 }
 

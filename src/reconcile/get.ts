@@ -2,7 +2,8 @@ import type { LiveOption } from "../app/model.js";
 import { fullName, selectOptions } from "../panel/keys.js";
 import { labelText } from "../panel/label.js";
 import type { Label, Panel } from "../panel/model.js";
-import { isFileContent } from "../panel/values.js";
+import { booleanOf } from "../panel/types/boolean.js";
+import { isFileContent, storedText } from "../panel/values.js";
 import { error, type Problem, warning } from "../problems/problem.js";
 import { must } from "../problems/refusal.js";
 import { findOption } from "../repo/document.js";
@@ -11,7 +12,7 @@ import { Notes } from "./notes.js";
 import { readApp } from "./reading.js";
 import type { Shown } from "./report.js";
 import { Run, type RunOptions } from "./run.js";
-import { shownLive } from "./shown.js";
+import { redacted, shownLive } from "./shown.js";
 
 export interface GetOptions extends RunOptions {
   readonly app: string;
@@ -30,6 +31,7 @@ export async function get(host: Host, options: GetOptions): Promise<{ data: Data
   const notes = new Notes();
   const reading = await notes.guard(readApp(run, app, notes));
   const { panel } = reading.app;
+  notes.hideSecretsOf(reading.app);
   const chosen = must(selectOptions(panel, key)).flatMap(({ id }) => reading.live.get(id) ?? []);
   const one = key === undefined ? undefined : findOption(panel, key);
   for (const { option, live } of chosen) {
@@ -39,19 +41,21 @@ export async function get(host: Host, options: GetOptions): Promise<{ data: Data
   }
 
   const text = (label: Label): string | undefined => notes.redact(labelText(label)) || undefined;
+  const value: ValueOf = (read) => (read.option.role === "setting" ? redacted(shownLive(read), notes) : undefined);
   let data: Data;
-  if (mode === "full") data = full(panel, chosen, text);
+  if (mode === "full") data = full(panel, chosen, text, value);
   else if (mode === "export") data = exported(chosen, notes);
-  else data = one && chosen[0] ? shownLive(chosen[0]) : classic(chosen, text);
+  else data = one && chosen[0] ? redacted(shownLive(chosen[0]), notes) : classic(chosen, text, value);
   return { data, problems: notes.told().problems };
 }
 
 type Text = (label: Label) => string | undefined;
+type ValueOf = (read: LiveOption) => Data;
 
-function classic(chosen: readonly LiveOption[], text: Text): Data {
+function classic(chosen: readonly LiveOption[], text: Text, value: ValueOf): Data {
   const listed = chosen.filter(({ option }) => option.role === "setting" || option.role === "display");
   return Object.fromEntries(
-    listed.map((read) => [fullName(read.option), { ask: text(read.option.ask), value: settingOf(read) }]),
+    listed.map((read) => [fullName(read.option), { ask: text(read.option.ask), value: value(read) }]),
   );
 }
 
@@ -59,20 +63,23 @@ function classic(chosen: readonly LiveOption[], text: Text): Data {
 function exported(chosen: readonly LiveOption[], notes: Notes): Data {
   const entries = chosen.flatMap(({ option, live }) => {
     if (option.role !== "setting" || live.state !== "set") return [];
-    if (!option.secret && !isFileContent(live.value)) return [[option.id, live.value] as const];
-    notes.add(
-      warning("left_out", `is left out, as it is a ${option.secret ? "secret" : "file"}`, { option: option.id }),
-    );
+    const { value } = live;
+    const isSecret = option.secret || notes.holdsSecret(value);
+    // A panel may spell yes as `false`, and `true` would then be read back as no.
+    const isReversed = typeof value === "boolean" && booleanOf(String(value), option) === !value;
+    if (!isSecret && !isFileContent(value))
+      return [[option.id, isReversed ? storedText(option, value) : value] as const];
+    notes.add(warning("left_out", `is left out, as it is a ${isSecret ? "secret" : "file"}`, { option: option.id }));
     return [];
   });
   return Object.fromEntries(entries);
 }
 
-function full(panel: Panel, chosen: readonly LiveOption[], text: Text): Data {
+function full(panel: Panel, chosen: readonly LiveOption[], text: Text, value: ValueOf): Data {
   const panels = panel.tabs.flatMap((tab) => {
     const sections = tab.sections.flatMap(({ id, name, help }) => {
       const own = chosen.filter(({ option }) => option.tab === tab.id && option.section === id);
-      const options = own.map((read) => described(read, text));
+      const options = own.map((read) => described(read, text, value(read)));
       return options.length > 0 ? [{ id, name: text(name), help: text(help), options }] : [];
     });
     return sections.length > 0 ? [{ id: tab.id, name: text(tab.name), help: text(tab.help), sections }] : [];
@@ -80,21 +87,17 @@ function full(panel: Panel, chosen: readonly LiveOption[], text: Text): Data {
   return { version: panel.version, panels };
 }
 
-function described(read: LiveOption, text: Text): Data {
+function described(read: LiveOption, text: Text, value: Data): Data {
   const { id, type, ask, help, optional, readonly, secret, visible, enabled, services, choices, pattern } = read.option;
   const { default: fallback, example, min, max, step, limit, accept, yes, no, style } = read.option;
   const condition = (all: readonly string[]): Data =>
     all.length > 1 ? all.map((one) => `(${one})`).join(" && ") : all[0];
   return {
-    ...{ id, type, ask: text(ask), help: text(help), value: settingOf(read) },
+    ...{ id, type, ask: text(ask), help: text(help), value },
     default: secret || fallback === undefined || isFileContent(fallback) ? undefined : fallback,
     ...{ optional, readonly, redact: secret, visible: condition(visible), enabled: condition(enabled), services },
     choices: choices && Object.fromEntries([...choices].map(([value, label]) => [value, text(label) ?? value])),
     pattern: pattern && { regexp: pattern.regexp, error: text(pattern.error) },
     ...{ example, min, max, step, limit, accept, yes, no, style },
   };
-}
-
-function settingOf(read: LiveOption): Data {
-  return read.option.role === "setting" ? shownLive(read) : undefined;
 }

@@ -58,6 +58,11 @@ export class Notes {
     return this.#redactor.text(text);
   }
 
+  /** Whether a value that is no secret by itself has one in it, as a URL may have a password. */
+  holdsSecret(value: Value): boolean {
+    return [value].flat().some((part) => typeof part === "string" && this.redact(part) !== part);
+  }
+
   /** For work whose failure ends the command: it is thrown again without the secrets. */
   guard<T>(work: Promise<T>): Promise<T> {
     return work.catch((thrown: unknown) => {

@@ -12,6 +12,11 @@ test("a sound host passes, though an app differs", async () => {
   expect([status, server.reloads()]).toEqual([0, []]);
 });
 
+test("a page that makes its own token is no fault", async () => {
+  const server = new Server({}, { config: 'http.listen = "127.0.0.1:9470"' });
+  expect(faults(await server.json("doctor"))).toEqual([]);
+});
+
 test("every fault is found in one run", async () => {
   const config = `
     drift.schedule = "0 7 31 2 *"

@@ -58,3 +58,21 @@ test("an option that cannot be read fails only when it is asked for, like an unk
     stderr: expect.stringContaining('"topics"'),
   });
 });
+
+test("a secret inside another value is hidden too", async () => {
+  const panel = `${VAULT.panel}\nrelay = { type = "url" }`;
+  const settings = { ...VAULT.settings, relay: "https://me:Plum-tree-7431@example.org" };
+  const server = new Server({ vault: { panel, settings } });
+  expect((await server.run("get", "vault", "relay")).stdout).toBe("https://me:<secret>@example.org\n");
+  for (const mode of ["classic", "full", "export"]) {
+    expect((await server.run("get", "vault", "--mode", mode)).output).toMatch(/^(?!.*Plum).*relay/s);
+  }
+});
+
+test("an export changes nothing when it is given back, though the panel spells yes as false", async () => {
+  const panel = '[main.s]\nopen = { type = "boolean", yes = "false", no = "true" }';
+  const server = new Server({ forum: { panel, settings: { open: "false" } } });
+  server.desire("forum", (await server.run("get", "forum", "--export")).stdout);
+  expect(server.read("repo/apps/forum.yaml")).toContain("open:");
+  expect(await server.json("plan")).toMatchObject({ exit: 0, apps: [{ status: "in_sync" }] });
+});

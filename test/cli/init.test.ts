@@ -58,3 +58,39 @@ test("nothing that is there is changed or committed", async () => {
   expect(server.git("ls-files")).toBe("schemas/blog.json\nschemas/policy.json");
   expect((await server.json("init")).files).toEqual([]);
 });
+
+test("a value that has a secret in it is committed neither by init nor by export", async () => {
+  const panel = `${MAIL.panel}\nrelay_url = { type = "url" }\ndatabase = { type = "url" }`;
+  const urls = {
+    relay_url: "https://me:Plum-tree-7431@example.org",
+    database: "https://me:Plum-of-the-db@example.org",
+  };
+  const server = new Server({
+    mail: { ...MAIL, panel, settings: { ...MAIL.settings, ...urls, db_pwd: "Plum-of-the-db" } },
+  });
+  for (const words of [["init"], ["export", "--all", "--commit"]]) {
+    const { output } = await server.run(...words);
+    expect(output).toMatch(/relay_url: is a secret.*database: is a secret/s);
+    expect(output + server.git("log", "--patch")).not.toContain("Plum");
+  }
+});
+
+test.each([
+  ["its default branch", "", "trunk", "apps/blog.yaml"],
+  ["the config's branch and path", 'branch = "live"\npath = "servers"', "live", "servers/apps/blog.yaml"],
+])("an empty remote is started on %s", async (_, more, branch, file) => {
+  const server = new Server({ blog: BLOG }, { config: `[git]\nurl = "remote.git"\n${more}` });
+  delete server.places.PANELSYNC_DIR;
+  server.git("init", "--bare", "--initial-branch=trunk", "../remote.git");
+  expect(await server.json("init")).toMatchObject({ exit: 0, pushed: true });
+  expect(server.git("-C", "../remote.git", "show", `${branch}:${file}`)).toContain("theme: white");
+  expect(await server.json("plan")).toMatchObject({ exit: 0, apps: [{ status: "in_sync" }] });
+});
+
+test("a branch that a remote with commits lacks is not made", async () => {
+  const server = new Server({ blog: BLOG }, { config: '[git]\nurl = "repo"\nbranch = "mian"' });
+  delete server.places.PANELSYNC_DIR;
+  server.commit();
+  expect(await server.run("init")).toMatchObject({ status: 1, stderr: expect.stringContaining('no branch "mian"') });
+  expect(server.git("branch")).toBe("* main");
+});

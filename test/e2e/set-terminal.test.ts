@@ -55,6 +55,15 @@ test("set asks option by option, and declares what was changed", async () => {
   expect(server.settings("blog")).toMatchObject({ title: "My blog", password: "Plum-tree-7431", about: "one\ntwo" });
 });
 
+test("yes means yes where the panel spells it as false", async () => {
+  const panel = '[main.s]\nopen = { type = "boolean", ask = "Open to posts", yes = "false", no = "true" }';
+  const server = new Server({ forum: { panel, settings: { open: "true" } } });
+  const { on } = inTerminal(server, "set forum open --apply");
+  await on("Open to posts", "y");
+  await on("status 0");
+  expect(String(server.settings("forum").open)).toBe("false");
+});
+
 test("Ctrl-C leaves the desired state as it was", async () => {
   const server = new Server({ blog: BLOG });
   const { on } = inTerminal(server, "set blog");

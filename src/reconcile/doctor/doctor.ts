@@ -41,7 +41,12 @@ async function checkRepo(host: Host, options: RunOptions): Promise<Check[]> {
     const at = revision?.replace(/^(.{7})[\da-f]*/, "at $1") ?? "with no commit";
     return `${host.config.git ? "the remote" : dir}, ${at}`;
   });
-  return [repo, ...(await Promise.all(apps))];
+  const problems = repo.problems.map((problem) =>
+    problem.code === "remote_down"
+      ? error(problem.code, `${problem.message}; check the network, and [git] url and ssh_key`, problem)
+      : problem,
+  );
+  return [{ ...repo, problems }, ...(await Promise.all(apps))];
 }
 
 function checkApp(run: Run, app: string): Promise<Check> {

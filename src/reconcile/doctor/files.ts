@@ -10,14 +10,11 @@ import { recipientsOf } from "../../repo/age.js";
 import { readFile } from "../../system/files.js";
 import { type Check, check } from "./check.js";
 
-export function checkConfig({ file, git, http, drift }: HostConfig): Promise<Check> {
+export function checkConfig({ file, git, drift }: HostConfig): Promise<Check> {
   return check("config", (problems) => {
     if (file === undefined) return "no file; flags, variables and defaults apply";
     problems.push(...writableByAll(file));
     if (git && /^\w+:\/\/[^/]*:[^/]*@/.test(git.url)) problems.push(...readableByAll(file));
-    if (http && http.tokenFile === undefined) {
-      problems.push(warning("no_token", "the web page lets nobody in; set [http] token_file", { file }));
-    }
     if (git?.allowedSigners !== undefined && git.signingKey === undefined) {
       const message = "set, export and adopt cannot commit, as commits must be signed; set [git] signing_key";
       problems.push(warning("no_signing_key", message, { file }));
@@ -72,7 +69,8 @@ export function allows(path: string, access: number): boolean {
 
 function checkKey(key: string, file: string): Promise<Check> {
   return check(key, async (problems) => {
-    if (!existsSync(file)) refuse("file_missing", `does not exist; make it, or correct ${key} in the config`, { file });
+    const make = key === "secrets.age_key" ? "make it with age-keygen -o" : "make it";
+    if (!existsSync(file)) refuse("file_missing", `does not exist; ${make}, or correct ${key} in the config`, { file });
     if (!allows(file, constants.R_OK)) refuse("permissions", "cannot be read; run as root or as its owner", { file });
     if (readFile(file, LIMITS.documentBytes)?.bytes.toString().trim() === "") {
       refuse("file_empty", `is empty; fill it, or remove ${key} from the config`, { file });
