@@ -1,4 +1,6 @@
+import { compilePattern } from "../patterns/pattern.js";
 import { didYouMean } from "../problems/nearest.js";
+import { Problem } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import { anchoredRange } from "./anchor.js";
 import type { KeyPath } from "./model.js";
@@ -27,7 +29,7 @@ export function findKey(text: string, outline: Outline, path: KeyPath): Key {
     };
   }
   const name = path.at(-1) ?? "";
-  const key = named(scope, name, isKey)[0];
+  const key = named(scope, name, isKey)[0] ?? matching(scope, name);
   if (key) return key.holdsKeys ? (named(within(scope, new Set([key])), name, isKey)[0] ?? key) : key;
   const names = scope.entries.filter(isKey).map((entry) => entry.name);
   refuse("key_missing", `has no key "${path.join(">")}"${didYouMean(name, names.slice(0, SUGGESTED))}`);
@@ -63,6 +65,14 @@ function named<Found extends Entry>(scope: Scope, name: string, fits: (entry: En
   }
   const own = found.filter((entry) => scope.parents?.has(entry.parent));
   return own.length > 0 ? own : found;
+}
+
+/** YunoHost takes a key for a pattern. Dots and brackets alone make none here, as plain names have them. */
+function matching(scope: Scope, name: string): Key | undefined {
+  if (!/\[\[:|\\[sdw]|[*+?|]/.test(name)) return undefined;
+  const pattern = compilePattern(`(?i)^(?:${name.replace(/\[\[:(?:space|blank):\]\]/g, "\\s")})$`);
+  const keys = scope.entries.filter(isKey);
+  return pattern instanceof Problem ? undefined : keys[pattern.findIndex(keys.map((key) => key.name))];
 }
 
 /** `a.b`, `a\.b`, `$a['b']` and `a[b]` all name `b` in `a`. */

@@ -17,6 +17,9 @@ test.each([
   ["a flat name, as a path", "a.properties", "db.host=a\nweb.port=no\ndb.port=hit\n", "db>port"],
   ["a flat name, by its end", "a.properties", "db.port=hit\n", "port"],
   ["an escaped dot", "a.js", "c.web.port = 'no'\nc.db.port = 'hit'\n", "db\\.port"],
+  ["a pattern for a name with a space", "a.conf", "[s]\nnot dry run = no\nDry run = hit\n", "dry[[:space:]]run"],
+  ["a pattern, for the whole name", "a.ini", "[s]\nlog file size = no\nlog file = hit\n", "s>log\\s+file"],
+  ["a name before the pattern that it spells", "a.yml", "ab: no\na+b: hit\n", "a+b"],
   ["a name in brackets", "pool.conf", "php_value[a] = no\nphp_value[limit] = hit\n", "limit"],
   ["a quoted name", "a.php", "<?php return ['admin' => 'hit'];", "'admin'"],
   ["PHP indexes", "a.php", "<?php\n$c['a']['x'] = 'no';\n$c['b'][\"x\"] = 'hit';", "b>x"],
@@ -72,6 +75,8 @@ test.each([
   ["a.toml", "web = []\n[db]\nport = 1\n", "web>port"],
   ["a.py", "class Web:\n  pass\nclass Db:\n  port = 1\n", "class Web>port"],
   [".env", "# port=1\n", "port"],
+  [".env", "db_port=1\n", "db.port"],
+  [".env", "port=1\n", "port(+"],
   [".env", "port=1\n", "nowhere>port"],
 ])("a key is not taken from elsewhere in %s: %j", (name, text, key) => {
   expect(refusal(() => read(name, text, key))).toContain(`key_missing: ${name}: has no key "${key}"`);
