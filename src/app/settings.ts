@@ -83,7 +83,7 @@ function damaged(file: string, how: string): never {
 
 function withChanges({ text, root }: Parsed, changes: ReadonlyMap<string, string | undefined>): string {
   const newline = text.includes("\r\n") ? "\r\n" : "\n";
-  const line = (key: string, value: string): string => `${yamlString(key)}: ${yamlString(value)}`;
+  const line = (key: string, value: string): string => `${yamlString(key)}: ${spelt(value)}`;
   // Each setting, with all that follows it up to the next. Flow style becomes the block style that YunoHost needs.
   const blocks = root.entries.flatMap(({ key, keyStart, value }, index) => {
     const after = root.flow ? "" : text.slice(value.end, root.entries[index + 1]?.keyStart);
@@ -99,4 +99,10 @@ function withChanges({ text, root }: Parsed, changes: ReadonlyMap<string, string
   }
   const head = root.flow ? "" : text.slice(0, root.entries[0]?.keyStart);
   return head + blocks.map((block) => block.text).join("");
+}
+
+/** YunoHost's panels read this file by line: they cut a bare value at `#` or a last `]`, and a quoted one at `''`. */
+function spelt(value: string): string {
+  const text = yamlString(value, /#|\]$/.test(value) ? "single" : "plain");
+  return text.startsWith("'") && value.includes("'") ? yamlString(value, "double") : text;
 }

@@ -33,6 +33,15 @@ test("only changed settings are rewritten, and new ones go in their sorted place
   );
 });
 
+test.each([
+  ["https://example.org/#top", "'https://example.org/#top'"],
+  ["list[0]", "'list[0]'"],
+  ["it's", "it's"],
+  ["note: it's", `"note: it's"`],
+])("%s is spelt so that YunoHost, which reads by line, gets all of it", (value, spelling) => {
+  expect(edited("id: x\n", (settings) => settings.set("a", value))).toBe(`a: ${spelling}\nid: x\n`);
+});
+
 test("an empty value and a block are replaced whole", () => {
   const result = edited("a:\nb: |\n  one\n  two\nid: x\n", (settings) => {
     settings.set("a", "1");
