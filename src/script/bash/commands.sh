@@ -66,6 +66,14 @@ ynh_system_group_exists() {
     getent group -- "${_ps_argument[group]}" > /dev/null
 }
 
+ynh_package_is_installed() {
+    local -A _ps_argument
+    _ps_parse 'p:package=' "$@"
+    [[ $(dpkg-query --show --showformat='<${db:Status-Status}>' -- "${_ps_argument[package]}" 2> /dev/null) == *'<installed>'* ]]
+}
+
+_ynh_apt_package_is_installed() { ynh_package_is_installed "$@"; }
+
 ynh_string_random() {
     local -A _ps_argument
     _ps_parse 'l:length= f:filter=' "$@"

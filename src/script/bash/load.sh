@@ -8,6 +8,8 @@ else
     builtin source "$_ps_library/files.sh"
     builtin source "$_ps_library/templates.sh"
     builtin source "$_ps_library/services.sh"
+    builtin source "$_ps_library/php.sh"
+    builtin source "$_ps_library/databases.sh"
 fi
 builtin source "$_ps_library/arguments.sh"
 builtin source "$_ps_library/messages.sh"

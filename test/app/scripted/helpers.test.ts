@@ -96,6 +96,13 @@ describe("keys in files", () => {
     expect([demo.file("got"), demo.file("c.yml")]).toEqual(["YNH_NULL\n1\n", files["c.yml"]]);
   });
 
+  test("take a pattern for --key", async () => {
+    const demo = await inSetter("ynh_write_var_in_file --file=c.conf --key='dry[[:space:]]run' --value=yes", {
+      files: { "c.conf": "[job]\n   dry run = no\n" },
+    });
+    expect(demo.file("c.conf")).toBe("[job]\n   dry run = yes\n");
+  });
+
   test("take --after as grep does", async () => {
     const demo = await inSetter(
       String.raw`ynh_read_var_in_file --file=c.conf --key=size --after='^pool (b\+) {' > got`,
@@ -207,6 +214,33 @@ describe("services", () => {
     expect([demo.file("reloaded demo"), demo.file("reloaded db")]).toEqual([undefined, ""]);
     expect(demo.messages).toEqual(["warning: did not stop demo, as this host has a reload command and no other"]);
   });
+});
+
+test("SQL goes to the database's client through its input", async () => {
+  const demo = await inSetter(
+    `ynh_exec_as() { echo "$* < $(cat)"; }
+     mysql() { echo "mysql $* < $(cat)"; }
+     { ynh_psql_db_shell <<< "select 1"; ynh_psql_execute_as_root --sql="select 2"
+       ynh_mysql_db_shell other <<< "select 3"; ynh_mysql_execute_as_root --sql="select 4" --database=d; } > got`,
+    { settings: { db_name: "own" } },
+  );
+  expect(demo.file("got").split("\n")).toEqual([
+    "postgres psql own < select 1",
+    "postgres psql < select 2",
+    "mysql --batch other < select 3",
+    "mysql --batch d < select 4",
+    "",
+  ]);
+});
+
+test("a Debian package is installed only if dpkg says just that", async () => {
+  const demo = await inSetter(
+    `dpkg-query() { printf '<%s>' "\${@: -1}"; }
+     for state in installed not-installed half-installed; do
+       if _ynh_apt_package_is_installed $state; then echo $state >> got; fi
+     done`,
+  );
+  expect(demo.file("got")).toBe("installed\n");
 });
 
 test("a package's own helper parses its arguments by name, letter or position", async () => {
