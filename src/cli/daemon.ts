@@ -43,5 +43,6 @@ async function runUntilSignal(host: Host): Promise<number> {
 
 /** V8 trades memory for speed as a program goes on. A daemon on a small server wants the other trade. */
 function keepHeapSmall(): void {
-  for (const flag of ["--semi-space-growth-factor=1", "--heap-growing-percent=20"]) setFlagsFromString(flag);
+  for (const flag of ["--semi-space-growth-factor=1", "--heap-growing-percent=20", "--no-opt"])
+    setFlagsFromString(flag);
 }

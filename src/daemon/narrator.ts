@@ -38,7 +38,7 @@ export class Narrator {
   adoptedDrift(context: Report, report: AppReport, adoption: Adoption): void {
     const changes = report.changes.filter(({ option }) => adoption.changes.some((change) => change.option === option));
     this.adoption(adoption);
-    this.#alerts.ofCorrection(context, { ...report, changes }, "adopted");
+    this.#alerts.ofCorrection({ ...context, revision: adoption.commit }, { ...report, changes }, "adopted");
   }
 
   /** How an app stands, where that is news. */

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import { Cron } from "croner";
 import type { HostConfig } from "../config/model.js";
+import { isError } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import { renderMarkdown } from "../reconcile/markdown.js";
 import type { Report } from "../reconcile/report.js";
-import { summary } from "../reconcile/wording.js";
+import { count, summary } from "../reconcile/wording.js";
 import { listFolder, makeFolder, removeFile, writeFile } from "../system/files.js";
 import { localTime, log } from "./log.js";
 import { DELIVERY_TIMEOUT_MS } from "./notifiers/model.js";
@@ -28,7 +29,9 @@ export function onSchedule({ drift, file }: HostConfig, work: () => Promise<void
 /** Sends a report, and writes it with the date as Markdown and JSON, in place of the oldest. */
 export function publish({ drift }: HostConfig, report: Report, outbox: Outbox): void {
   const text = renderMarkdown(report);
-  const title = `${report.host}: drift report: ${summary(report, "drift")}`;
+  // Often the title is all that is read, and it must not look well when the desired state could not be had.
+  const errors = report.problems.filter(isError).length;
+  const title = `${report.host}: drift report: ${errors > 0 ? `${count(errors, "error")}. ` : ""}${summary(report, "drift")}`;
   outbox.send({ event: "report", app: null, title, text, report });
 
   const { reportDir, keepReports } = drift;

@@ -1,4 +1,5 @@
-import { chmodSync, readdirSync, statSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { chmodSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import {
   becomes,
@@ -11,7 +12,7 @@ import {
   startDaemon,
   stop,
 } from "../support/daemon.js";
-import { until } from "../support/server.js";
+import { CLI, until } from "../support/server.js";
 
 test("sync and SIGHUP check every app now, and sync prints the result", async () => {
   const server = blogServer();
@@ -34,6 +35,19 @@ test("sync --no-wait returns while the check is still going on", async () => {
   const waiting = server.run("sync");
   await stop(daemon);
   expect(await waiting).toMatchObject({ status: 1, stderr: expect.stringMatching(/daemon/) });
+});
+
+test("YunoHost's hook asks for its own app alone", async () => {
+  const server = blogServer();
+  const [own, other] = ["own", "other"].map((app) => installProbe(server, "", app));
+  await startDaemon(server);
+  symlinkSync(CLI, server.path("panelsync"));
+  const PATH = `${server.root}:${process.env.PATH}`;
+  const env = { ...server.env, ...server.places, PATH, YNH_APP_INSTANCE_NAME: "own" };
+  execFileSync("bash", ["packaging/yunohost-hook"], { env });
+  await until(() => own() === 2);
+  await server.run("sync", "other");
+  expect(other()).toBe(2);
 });
 
 test("a second daemon is refused; after a kill, sync says that none runs and a new one starts", async () => {
@@ -117,6 +131,13 @@ test("a schedule writes dated reports, keeps the newest and sends each", async (
   expect(JSON.parse(server.read(`reports/${names[0]}`)).apps).toMatchObject([{ status: "out_of_sync" }]);
   expect(server.read(`reports/${names[1]}`)).toContain("theme");
   expect(sent.title).toBe("alpha: drift report: 1 difference in 1 app.");
+});
+
+test("a report that could not be made says so in its title", async () => {
+  const server = blogServer({ config: '[drift]\nschedule = "* * * * * *"' });
+  await startDaemon(server, { wait: false, env: { PANELSYNC_DIR: server.path("missing") } });
+  const sent = (await notified(server, 2)).find(({ event }) => event === "report");
+  expect(sent.title).toMatch(/^alpha: drift report: 1 error\./);
 });
 
 test("drift --save writes and sends the same report with no daemon", async () => {

@@ -16,7 +16,7 @@ import {
   startDaemon,
   stop,
 } from "../support/daemon.js";
-import { until } from "../support/server.js";
+import { BLOG, until } from "../support/server.js";
 
 const onDrift = (policy) => `defaults: { on_drift: ${policy} }\n`;
 
@@ -63,6 +63,7 @@ describe("a change on the host", () => {
     const daemon = await startDaemon(server);
     editByHand(server, "theme", "dark");
     await logged(daemon, /blog: adopted at \w{7}: theme/);
+    expect((await notified(server, 1))[0].report.revision).toBe(server.git("rev-parse", "HEAD"));
     expect(server.git("show", "--name-only", "--format=%ae")).toBe("panelsync@alpha\n\nhosts/alpha/blog.yaml");
     expect(server.read("repo/hosts/alpha/blog.yaml")).toMatch(/^theme: dark$/m);
     editByHand(server, "theme", "white");
@@ -219,6 +220,19 @@ describe("no loops:", () => {
     expect(live(server, "theme")).toBe("dark");
     await server.run("sync");
     expect(live(server, "theme")).toBe("white");
+  });
+
+  test("a getter that changes a bound file each time does not keep itself running", async () => {
+    const server = blogServer({ apps: ["blog", "wiki"] });
+    const script = 'get__word() { echo "# read" >> "$install_dir/config.yml"; echo calm; }';
+    server.install("blog", { ...BLOG, panel: `${BLOG.panel}\nword = { type = "string", bind = "null" }`, script });
+    const reads = () => server.read("www/blog/config.yml").split("# read").length - 1;
+    await startDaemon(server);
+    for (let rate = 11; rate <= 15; rate++) {
+      server.desire("wiki", `max_rate: ${rate}\n`);
+      await becomes(server, "max_rate", `${rate}`, "wiki");
+    }
+    expect(reads()).toBeLessThan(3);
   });
 
   test("a hung getter holds up neither a commit nor a hand edit of another app", async () => {

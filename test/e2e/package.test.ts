@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFailed, test } from "vitest";
@@ -223,6 +223,15 @@ describe("the Debian package under systemd", () => {
     push("site", "default_type: text/vcard\n");
     await eventually(() => servedType() === "text/vcard" && property("ActiveState") === "active");
     expect(property("MainPID")).not.toBe(pid);
+  });
+
+  test("still reverts a hand edit when it is confined as the manual says", async () => {
+    const [dropIn] = /^\[Service\]\nProtectSystem[^`]+/m.exec(readFileSync("docs/install.md", "utf8"));
+    box.write("/etc/systemd/system/panelsync.service.d/confined.conf", dropIn);
+    box.run("systemctl daemon-reload; systemctl restart panelsync");
+    box.run(`sed -i s,text/vcard,text/html, ${SITE}`);
+    await eventually(() => box.run("journalctl --unit panelsync").includes("text/html → text/vcard; reloaded nginx"));
+    expect(property("ProtectSystem")).toBe("strict");
   });
 
   test("restarts the daemon on an upgrade, and keeps the admin's config", () => {
