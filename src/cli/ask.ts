@@ -43,6 +43,12 @@ export async function askOptions(form: Form, options: readonly Option[]): Promis
 
     const current = lookup(option.id)?.value ?? "";
     const message = [say(option.ask) || option.id, say(option.help)].filter(Boolean).join("\n");
+    const filledIn =
+      option.secret || option.type === "file" || option.type === "boolean" ? "" : storedText(option, current);
+    if (form.redact(filledIn) !== filledIn) {
+      log.warn(`${option.id} has a secret in it, so it is not shown; change it with --args-file`, TO_STDERR);
+      continue;
+    }
     const input = await ask(option, message, current, say);
     const value = input === undefined ? undefined : acceptValue(option, input);
     if (input === undefined || value === undefined) continue;

@@ -30,6 +30,7 @@ export async function readForm(host: Host, app: string, options: RunOptions = {}
   const run = await Run.start(host, options);
   const notes = new Notes();
   const { app: installed, live, desired } = await notes.guard(readApp(run, app, notes));
+  notes.hideSecretsOf(installed);
   return {
     panel: installed.panel,
     live,

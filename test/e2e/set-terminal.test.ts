@@ -64,6 +64,15 @@ test("yes means yes where the panel spells it as false", async () => {
   expect(String(server.settings("forum").open)).toBe("false");
 });
 
+test("a value that has a secret in it is not filled in", async () => {
+  const settings = { db_pwd: "Plum-tree-7431", database: "https://me:Plum-tree-7431@example.org" };
+  const server = new Server({ forum: { panel: '[main.s]\ndatabase = { type = "url" }', settings } });
+  const { on, screen } = inTerminal(server, "set forum");
+  await on("status 0");
+  expect(screen()).toContain("database has a secret in it");
+  expect(screen()).not.toContain("Plum");
+});
+
 test("Ctrl-C leaves the desired state as it was", async () => {
   const server = new Server({ blog: BLOG });
   const { on } = inTerminal(server, "set blog");

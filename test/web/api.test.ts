@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { TYPES } from "../../src/panel/types.js";
 import { becomes, editByHand, live } from "../support/daemon.js";
 import { BLOG, until } from "../support/server.js";
-import { SECRETS, startPage } from "./fixture.js";
+import { FORUM, SECRETS, startPage } from "./fixture.js";
 
 const fieldsOf = (form) => form.tabs.flatMap(({ sections }) => sections.flatMap(({ fields }) => fields));
 const fieldOf = (form, id) => fieldsOf(form).find((field) => field.id === id);
@@ -189,6 +189,14 @@ test("no answer holds a secret, whether it is live, desired, given or part of ot
     expect(fieldOf(form, id)).toMatchObject({ secret: true, value: "<secret>" });
   }
   expect(fieldOf(form, "database")).toMatchObject({ readonly: true, value: "https://forum:<secret>@db.example.org" });
+});
+
+test("the database's password is hidden in an app with no script too", async () => {
+  const prepare = (server) => server.install("forum", { ...FORUM, script: undefined });
+  const { call } = await startPage({ prepare });
+  for (const path of ["apps/forum", "apps/forum/form"]) {
+    expect(JSON.stringify(await call("GET", path))).toContain("https://forum:<secret>@db.example.org");
+  }
 });
 
 test("a bad body, an unknown option and an unknown app are named", async () => {

@@ -38,6 +38,7 @@ export async function appView(host: Host, state: DaemonState, app: string, trans
 
 function comparisons({ reading, steps, notes }: AppPlan, translate: Translate): Comparison[] {
   if (reading === undefined) return [];
+  notes.hideSecretsOf(reading.app);
   const accepted = acceptAll(reading.desired, reading.live);
   const causes = new Map(steps.map(({ option, cause }) => [option.id, cause]));
   return [...reading.live.values()].flatMap((read) => {
