@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { GitConfig } from "../config/model.js";
+import { problemsOf } from "../problems/refusal.js";
 import { branchFile, findWorktree } from "../repo/git/worktree.js";
 import type { Checkout, Source } from "../repo/model.js";
 import { unlessMissing } from "../system/files.js";
@@ -29,12 +30,12 @@ export function followRemote(source: Source, { poll }: GitConfig, onChange: () =
   const fetch = coalesced(async () => {
     const fetching = source.open({ signal });
     fetched ??= fetching;
-    const checkout = await fetching.catch(() => undefined);
+    const { revision, problems } = await fetching.catch((thrown) => ({ revision: null, problems: problemsOf(thrown) }));
     fetched = fetching;
-    failures = checkout?.problems.length === 0 ? 0 : failures + 1;
+    failures = problems.length === 0 ? 0 : failures + 1;
     alarm.set(failures > 0 ? backoff(failures, poll) : jittered(poll));
     const before = seen;
-    seen = `${checkout?.revision} ${checkout?.problems}`;
+    seen = `${revision} ${problems}`;
     // After whoever waits for this fetch, so that a sync is there to be told what the new commit did.
     if (seen !== before) setImmediate(onChange);
   });

@@ -62,8 +62,11 @@ test("with the remote down the last good revision is kept up, also after a resta
 test("a daemon that has never reached its remote says so, and starts work when it does", async () => {
   const server = remoteServer();
   rmSync(server.path("origin.git"), { recursive: true });
-  await logged(await startDaemon(server, { wait: false }), /error: cannot reach/);
+  const daemon = await startDaemon(server, { wait: false });
+  await logged(daemon, /error: cannot reach/);
   expect(await server.json("sync")).toMatchObject({ exit: 1, problems: [{ code: "remote_down" }] });
+  server.git("init", "--bare", server.path("origin.git"));
+  await logged(daemon, /error: .*has no default branch/);
   push(server, "max_rate: 20\n");
   await becomes(server, "max_rate", "20");
 });
