@@ -8,6 +8,7 @@ const LIMIT_MS = 2000;
 const FILES = [
   ["config.yml", "main:\n", (key) => `  ${key}: some text # note\n`, ""],
   ["blocks.yml", 'base: &base\n  "a b": "x\\n"\nmain:\n  <<: *base\n', (key) => `  ${key}: |-\n    some text\n`, ""],
+  ["wrapped.yml", 'main:\n  note: "two\n    lines"\n', (key) => `  ${key}: some text\n`, ""],
   ["config.json", '{\n  "main": {\n', (key) => `    "${key}": "some text",\n`, '    "end": 0\n  }\n}\n'],
   ["config.toml", "[main]\n", (key) => `${key} = "some text" # note\n`, ""],
   ["config.ini", "[main]\n", (key) => `${key} = some text ; note\n`, ""],

@@ -1,18 +1,20 @@
 import { LIMITS } from "../../problems/limits.js";
 import { Anchors } from "./anchors.js";
 import { blockScalarAt } from "./block-scalar.js";
+import type { readExcerpt } from "./excerpt.js";
 import { scalarNode, type YamlEntry, type YamlNode, type YamlScalar } from "./node.js";
 
 export const UNUSUAL = Symbol("unusual YAML");
 
 /**
  * Reads ordinary YAML without the cost of loading the library: block maps and lists, anchors, block scalars, and
- * other scalars and flat flow collections of one line. Anything else, and so every mistake, is `UNUSUAL`.
+ * other scalars and flat flow collections of one line. Other entries go to `excerpts`. The rest, and so every
+ * mistake, is `UNUSUAL`.
  */
-export function parseSimple(text: string): YamlNode | undefined | typeof UNUSUAL {
+export function parseSimple(text: string, excerpts?: typeof readExcerpt): YamlNode | undefined | typeof UNUSUAL {
   if (/[^\t\n\r -~\xa0-\ufefe\uff00-\ufffd]|\r(?!\n)/.test(text)) return UNUSUAL;
   try {
-    return new Reader(text).document();
+    return new Reader(text, excerpts).document();
   } catch (thrown) {
     if (thrown === UNUSUAL) return UNUSUAL;
     throw thrown;
@@ -34,12 +36,14 @@ function unquote(source: string): string {
 class Reader {
   readonly #text: string;
   readonly #anchors: Anchors;
+  #readExcerpt: typeof readExcerpt | undefined;
   #at = 0;
   /** The column at which the current node starts; -1 once the text has ended. */
   #indent = 0;
 
-  constructor(text: string) {
+  constructor(text: string, excerpts: typeof readExcerpt | undefined) {
     this.#text = text;
+    this.#readExcerpt = excerpts;
     this.#anchors = new Anchors(text, () => {
       throw UNUSUAL;
     });
@@ -75,16 +79,40 @@ class Reader {
       const keyStart = this.#at;
       const key = this.#key();
       const keyEnd = this.#at++;
-      const anchor = this.#skipSpaces() === "&" ? this.#take(NAME).slice(1) : undefined;
-      if (!this.#endLine()) value = this.#inline(indent, anchor);
-      else if (this.#indent > indent) value = this.#below(depth);
-      else if (this.#indent === indent && this.#atDash()) value = this.#list(depth + 1);
-      else if (anchor === undefined) value = scalarNode("", "plain", keyEnd + 1, keyEnd + 1);
-      else throw UNUSUAL;
-      if (anchor !== undefined) value = this.#anchors.define(anchor, value);
+      try {
+        value = this.#value(indent, depth);
+      } catch (thrown) {
+        if (thrown !== UNUSUAL) throw thrown;
+        value = this.#excerpt(keyStart, indent, depth);
+      }
       entries.push({ key, keyStart, keyEnd, value });
     } while (this.#indent === indent);
     return { kind: "map", flow: false, entries: this.#anchors.merge(entries), start, end: value.end };
+  }
+
+  /** What follows the colon of a key at `indent`. */
+  #value(indent: number, depth: number): YamlNode {
+    const start = this.#at;
+    const anchor = this.#skipSpaces() === "&" ? this.#take(NAME).slice(1) : undefined;
+    let value: YamlNode;
+    if (!this.#endLine()) value = this.#inline(indent, anchor);
+    else if (this.#indent > indent) value = this.#below(depth);
+    else if (this.#indent === indent && this.#atDash()) value = this.#list(depth + 1);
+    else if (anchor === undefined) value = scalarNode("", "plain", start, start);
+    else throw UNUSUAL;
+    if (this.#indent > indent) throw UNUSUAL;
+    return anchor === undefined ? value : this.#anchors.define(anchor, value);
+  }
+
+  #excerpt(keyStart: number, indent: number, depth: number): YamlNode {
+    const read = this.#readExcerpt?.(this.#text, keyStart, indent, depth);
+    if (read === undefined) {
+      // The entries around this one would fare no better.
+      this.#readExcerpt = undefined;
+      throw UNUSUAL;
+    }
+    this.#startLine(read.next);
+    return read.value;
   }
 
   #list(depth: number): YamlNode {

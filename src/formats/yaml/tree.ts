@@ -1,3 +1,4 @@
+import { readExcerpt } from "./excerpt.js";
 import { parseFull } from "./full.js";
 import type { YamlNode } from "./node.js";
 import { parseSimple, UNUSUAL } from "./simple.js";
@@ -7,6 +8,6 @@ export type { ScalarStyle, YamlEntry, YamlList, YamlMap, YamlNode, YamlScalar } 
 
 /** The one document in `text`, or undefined if it holds only comments. A refusal never quotes the source. */
 export function parseYaml(text: string, file: string): YamlNode | undefined {
-  const simple = parseSimple(text);
+  const simple = parseSimple(text, readExcerpt);
   return simple === UNUSUAL ? parseFull(text, file) : simple;
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { readExcerpt } from "../../../src/formats/yaml/excerpt.js";
 import { parseFull } from "../../../src/formats/yaml/full.js";
 import { parseSimple, UNUSUAL } from "../../../src/formats/yaml/simple.js";
 import { parseYaml } from "../../../src/formats/yaml/tree.js";
@@ -72,6 +73,14 @@ test("anchors, block scalars, escapes and quoted keys need no library either", (
   expect(parseSimple(text)).toEqual(parseFull(text, "a.yml"));
 });
 
+test("an unusual value costs the library its own entry, and no more", () => {
+  const text = 'a:\n  b: "x\n    y"\n  c:\n  - [1,\n    2]\n# z\n  d: wrapped\n    text\ne: !t 1\n';
+  const asked = [];
+  const spy = (all, start, ...rest) => asked.push(all[start]) && readExcerpt(all, start, ...rest);
+  expect(parseSimple(text, spy)).toEqual(parseFull(text, "a.yml"));
+  expect(asked).toEqual(["b", "c", "d", "e"]);
+});
+
 test("the simple reader agrees with the library, or gives up", () => {
   const mostly = (usual, odd) =>
     fc.oneof({ weight: 8, arbitrary: fc.constantFrom(...usual) }, { weight: 1, arbitrary: odd });
@@ -100,6 +109,7 @@ test("the simple reader agrees with the library, or gives up", () => {
         "[a, 'b' ]",
         "{ f: x/y, g: 1 }",
         "[]",
+        ...["[a,\n    [b]]", '"x\n    y"', "x\n    y", "|+\n    x", "!t x", "{ a: [1] }"],
       ],
       noise,
     ),
@@ -108,7 +118,7 @@ test("the simple reader agrees with the library, or gives up", () => {
   let read = 0;
   const agree = (lines) => {
     const text = lines.flat().join("");
-    const simple = parseSimple(text);
+    const simple = parseSimple(text, readExcerpt);
     if (simple === UNUSUAL) return;
     read++;
     expect(simple).toEqual(parseFull(text, "a.yml"));
