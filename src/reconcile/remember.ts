@@ -1,4 +1,4 @@
-import { canonical } from "../panel/values.js";
+import { canonical, isFileContent } from "../panel/values.js";
 import { isError } from "../problems/problem.js";
 import { Secret } from "../problems/secret.js";
 import { addToHistory, type HistoryEntry } from "../state/history.js";
@@ -106,11 +106,9 @@ export function recordHistory(
   for (const step of status === "applied" ? steps : []) {
     const { option, live, value } = step;
     if (option.secret || isWriteOnly(step, { record, marks: run.marks })) continue;
-    const entry = {
-      option: option.id,
-      from: toStored(option, live.state === "set" ? live.value : ""),
-      to: toStored(option, value),
-    };
+    const from = live.state === "set" ? live.value : "";
+    if ([from, value].some((side) => isFileContent(side) && side.bytes.length > room)) continue;
+    const entry = { option: option.id, from: toStored(option, from), to: toStored(option, value) };
     const size = JSON.stringify(entry).length;
     if (size > room) continue;
     values.push(entry);

@@ -71,12 +71,14 @@ export async function transact(transaction: Transaction): Promise<Ending> {
 }
 
 /** Notes in the journal what is about to happen. An option that is there already keeps its first old value. */
-function announce({ journal, steps, services }: Transaction, memory: Memory): void {
+function announce({ reading, journal, steps, services }: Transaction, memory: Memory): void {
   const known = new Map(journal.all("option").map((note) => [note.id, note]));
   for (const step of steps) {
     const { option, live, value } = step;
-    const from = toStored(option, live.state === "set" ? live.value : "");
-    const values = canBeSetBack(step, memory) ? { from, to: toStored(option, value) } : {};
+    // With no script to hand them to, a file's old bytes are in the journal once, as those of every other.
+    const isKept = canBeSetBack(step, memory) && (option.type !== "file" || reading.driver.scripted);
+    const from = live.state === "set" ? live.value : "";
+    const values = isKept ? { from: toStored(option, from), to: toStored(option, value) } : {};
     if (!known.has(option.id)) journal.add({ note: "option", id: option.id, ...values });
   }
   const owed = journal.all("service").map(({ name }) => name);
