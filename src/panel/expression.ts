@@ -32,7 +32,8 @@ function syntaxOf(condition: string): jsep.Expression {
 }
 
 function unusable(condition: string, why: string): never {
-  return refuse("bad_condition", `the condition "${condition}" cannot be read: ${why}`);
+  const shown = condition.length > 200 ? `${condition.slice(0, 200)}…` : condition;
+  return refuse("bad_condition", `the condition "${shown}" cannot be read: ${why}`);
 }
 
 function is<T extends jsep.CoreExpression["type"]>(

@@ -96,8 +96,12 @@ function readRules(dir: string, names: readonly string[], problems: Problem[]): 
 }
 
 function readApp(table: Table): Rules {
+  const onDrift = oneOf("revert", "report", "adopt");
   return {
-    onDrift: table.optional("on_drift", oneOf("revert", "report", "adopt")),
+    // Left empty, it must not mean the default, which changes the host.
+    onDrift: table.keys().includes("on_drift")
+      ? table.required("on_drift", onDrift)
+      : table.optional("on_drift", onDrift),
     after: table.optional("after", listOf({ ...TEXT, expected: "the id of an app" })),
     health: table.optionalTable("health", readHealth),
     place: (key) => table.place(key),

@@ -22,6 +22,7 @@ test.each(["", "# none\n", "defaults:\napps:\n  blog:\n"])("the policy %j revert
 });
 
 test.each([
+  ["defaults:\n  on_drift:\n", /policy.yaml:2: defaults.on_drift: is missing/],
   ["apps:\n  blog:\n    on_drfit: adopt", /policy.yaml:3: apps.blog.on_drfit: .*did you mean "on_drift"/],
   ["defaults:\n  on_drift: keep", /policy.yaml:2: .*one of revert, report, adopt/],
   ["apps:\n  blog: { after: [db] }\n  db: { after: [blog] }", /policy.yaml:2: .*blog → db → blog/],
