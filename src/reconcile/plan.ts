@@ -84,6 +84,7 @@ export async function planApp(
 async function fillIn(run: Run, plan: AppPlan, reading: Reading, { choose }: AppPlanOptions): Promise<void> {
   const { targets, problems } = targetsOf(reading.desired, reading.live);
   const compared = compare(targets, { record: reading.record, marks: run.marks });
+  if (compared.steps.length > 0) plan.notes.hideSecretsOf(reading.app);
   const steps = choose?.(compared.steps, reading, targets, plan.notes) ?? compared.steps;
   plan.targets = targets;
   plan.steps = steps;

@@ -142,3 +142,10 @@ test("names that JavaScript objects inherit are names like any other", async () 
   expect(server.read("apps/constructor/settings.yml")).toContain("toString: b");
   expect((await server.run("plan")).status).toBe(0);
 });
+
+test("a password in the settings is hidden inside a changed value, with no script too", async () => {
+  const settings = { db_pwd: "Marked-db-pwd", dsn: "pg://shop:Marked-db-pwd@db" };
+  const server = new Server({ shop: { panel: '[main.s]\ndsn = { type = "string" }', settings } });
+  server.desire("shop", "dsn: pg://shop@localhost\n");
+  expect((await server.json("plan")).apps[0].changes).toMatchObject([{ from: "pg://shop:<secret>@db" }]);
+});
