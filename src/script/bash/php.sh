@@ -19,11 +19,14 @@ ynh_add_fpm_config() {
     local _ps_template=$YNH_APP_BASEDIR/conf/php-fpm.conf php_max_children
     php_max_children=$(ynh_app_setting get "$app" php_forced_max_children)
     if [[ ${_ps_argument[usage]}${_ps_argument[footprint]} || -f $YNH_APP_BASEDIR/conf/extra_php-fpm.conf ]]; then
-        _ps_template=$_ps_folder/pool _ps_footprint=${_ps_size[$_ps_footprint]-$_ps_footprint}
+        local _ps_mib=${_ps_size[$_ps_footprint]-$_ps_footprint}
         [[ ${_ps_manager[$_ps_usage]-} ]] || _ps_misused 'takes low, medium or high as --usage'
-        [[ $_ps_footprint =~ ^[1-9][0-9]*$ ]] || _ps_misused 'takes low, medium, high or a number of MiB as --footprint'
+        [[ $_ps_mib =~ ^[1-9][0-9]*$ ]] || _ps_misused 'takes low, medium, high or a number of MiB as --footprint'
+        ynh_app_setting set "$app" fpm_usage "$_ps_usage"
+        ynh_app_setting set "$app" fpm_footprint "$_ps_footprint"
+        _ps_template=$_ps_folder/pool
         {
-            _ps_print_pool "$phpversion" "${_ps_argument[group]}" "${_ps_manager[$_ps_usage]}" "$_ps_footprint"
+            _ps_print_pool "$phpversion" "${_ps_argument[group]}" "${_ps_manager[$_ps_usage]}" "$_ps_mib"
             _ps_print_pool_extras
         } > "$_ps_template"
     fi

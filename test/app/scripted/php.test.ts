@@ -37,7 +37,7 @@ test("before helpers 2.1, usage and footprint size the pool, which has one worke
   expect(linesOf(demo, "pool")).toEqual(
     expect.arrayContaining(["pm = dynamic", "pm.max_children = 1", "pm.max_spare_servers = 1"]),
   );
-  expect(demo.settings.phpversion).toBe("0.1");
+  expect(demo.settings).toMatchObject({ phpversion: "0.1", fpm_usage: "medium", fpm_footprint: "999999999" });
 });
 
 test("a forced number of workers is read as the script has just stored it", async () => {
