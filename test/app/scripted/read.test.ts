@@ -46,14 +46,14 @@ test("a failing getter spoils its own option and no other", async () => {
       get__a() { echo half; echo "no database" > /dev/stderr; return 3; }
       get__b() { false; echo "set -e is off"; }
       get__c() { ynh_die "not mounted"; }
-      get__d() { local it=$(ynh_psql_db_shell); echo "$it"; }
+      get__d() { local it=$(ynh_permission_url); echo "$it"; }
       get__e() { echo "take care" >&2; echo fine; }`,
   });
   expect(await demo.values()).toEqual({
     a: "get__a exited with status 3: no database",
     b: "set -e is off",
     c: "not mounted",
-    d: "calls the helper ynh_psql_db_shell, which only YunoHost has",
+    d: "calls the helper ynh_permission_url, which only YunoHost has",
     e: "fine",
   });
   expect(demo.messages).toEqual(["warning: take care"]);
