@@ -7,12 +7,15 @@ import { attempt, must, refuse } from "../problems/refusal.js";
 import { readAppFile, writeAppFile } from "../system/app-files.js";
 import { type FileRead, sameBytes } from "../system/files.js";
 import { followLinks } from "../system/links.js";
+import type { Syncs } from "../system/syncs.js";
 
 /** Told of files before they change, so that they can be put back. */
 export interface Guard {
   /** With `writes`, we are about to write those files; with `touches`, a script may. */
   writes(files: readonly FileWrite[]): void;
   touches(files: readonly FileBefore[]): void;
+  /** For a guard that outlasts these syncs, so that a write need not wait for them. */
+  readonly later?: Syncs;
 }
 
 export interface FileBefore {
@@ -113,7 +116,7 @@ export class Workspace {
     const files = this.staged().filter(({ old, bytes }) => !sameBytes(old?.bytes, bytes));
     if (files.length > 0) this.guard.writes(files);
     for (const { path, old, bytes } of files) {
-      writeAppFile(path, bytes, old ?? { mode: this.#staged.get(path)?.mode ?? 0o644 });
+      writeAppFile(path, bytes, old ?? { mode: this.#staged.get(path)?.mode ?? 0o644 }, this.guard.later);
       this.#seen.set(path, bytes);
     }
     this.discard();

@@ -4,11 +4,12 @@ import { Journal } from "../state/journal.js";
 import { type AppRecord, readRecord, writeRecord } from "../state/record.js";
 import { readSuspension } from "../state/suspensions.js";
 import { readsAs } from "./compare.js";
+import { conclude } from "./conclude.js";
 import { takeOver } from "./journalling.js";
 import { type AppPlan, type AppPlanOptions, planApp, reportOf } from "./plan.js";
 import type { Reading } from "./reading.js";
 import { canBeFinished, resumedSteps, undoInterrupted } from "./recovery.js";
-import { fingerprintOf, recordHistory, withApplied, withResult, withUndone } from "./remember.js";
+import { fingerprintOf, withApplied, withResult, withUndone } from "./remember.js";
 import type { AppReport } from "./report.js";
 import type { Run } from "./run.js";
 import { changesOf } from "./shown.js";
@@ -89,7 +90,7 @@ async function carryOut(run: Run, plan: AppPlan): Promise<AppReport> {
     rememberQuietly(run, plan, report);
     return report;
   }
-  const { app, reading, journal, notes, services } = plan;
+  const { reading, journal, notes, services } = plan;
   const started = Date.now();
   if (journal.exists) {
     takeOver(journal, notes);
@@ -113,12 +114,9 @@ async function carryOut(run: Run, plan: AppPlan): Promise<AppReport> {
     changes: changesOf(changed, notes),
   };
   const fingerprint = ending.status === "rolled_back" ? fingerprintOf(run.marks, plan.targets) : undefined;
-  writeRecord(run.store, app, withResult(record, report, run.checkout.revision, fingerprint));
-  recordHistory(run, report, { steps: changed, record, started });
-  if (isApplied) {
-    journal.close();
-    refreshCopies(plan);
-  }
+  const ended = withResult(record, report, run.checkout.revision, fingerprint);
+  await conclude(run, journal, { report, record: ended, steps: changed, started });
+  if (isApplied) refreshCopies(plan);
   return report;
 }
 

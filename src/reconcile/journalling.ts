@@ -17,6 +17,7 @@ export function guardWith(journal: Journal): Guard {
     journal.save();
   };
   return {
+    later: journal.syncs,
     touches,
     writes(files) {
       for (const { path, bytes } of files) journal.addContent(path, bytes);

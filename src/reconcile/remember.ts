@@ -1,19 +1,13 @@
-import { canonical, isFileContent } from "../panel/values.js";
+import { canonical } from "../panel/values.js";
 import { isError } from "../problems/problem.js";
 import { Secret } from "../problems/secret.js";
-import { addToHistory, type HistoryEntry } from "../state/history.js";
 import { isSecretMark, type Marks } from "../state/marks.js";
 import { type AppRecord, entryOf } from "../state/record.js";
-import { isWriteOnly, liveContent, settlement } from "./compare.js";
+import { liveContent, settlement } from "./compare.js";
 import type { Settled } from "./read-back.js";
 import type { Reading } from "./reading.js";
-import type { AppReport, Shown } from "./report.js";
-import type { Run } from "./run.js";
-import { toStored } from "./stored.js";
+import type { AppReport } from "./report.js";
 import type { Target } from "./targets.js";
-
-const LONGEST_SHOWN = 1_000;
-const LARGEST_RESTORABLE = 512 * 1024;
 
 /** The record once these targets are in sync. An option that is no longer declared is forgotten, unless it is secret. */
 export function withApplied(
@@ -89,46 +83,4 @@ export function withResult(
 export function fingerprintOf(marks: Marks, targets: readonly Target[]): string {
   const parts = targets.map(({ option, value }) => [option.id, marks.of(canonical(option, value), false)]);
   return marks.of(JSON.stringify(parts), true);
-}
-
-export function recordHistory(
-  run: Run,
-  { app, status, changes, services, problems }: AppReport,
-  {
-    steps,
-    record,
-    started,
-    rollbackTo,
-  }: { steps: readonly Target[]; record: AppRecord; started: number; rollbackTo?: number },
-): void {
-  const values: HistoryEntry["values"][number][] = [];
-  let room = LARGEST_RESTORABLE;
-  for (const step of status === "applied" ? steps : []) {
-    const { option, live, value } = step;
-    if (option.secret || isWriteOnly(step, { record, marks: run.marks })) continue;
-    const from = live.state === "set" ? live.value : "";
-    if ([from, value].some((side) => isFileContent(side) && side.bytes.length > room)) continue;
-    const entry = { option: option.id, from: toStored(option, from), to: toStored(option, value) };
-    const size = JSON.stringify(entry).length;
-    if (size > room) continue;
-    values.push(entry);
-    room -= size;
-  }
-  const fromGit = rollbackTo === undefined;
-  addToHistory(run.store, app, {
-    time: new Date(started).toISOString(),
-    durationMs: Date.now() - started,
-    revision: fromGit ? run.checkout.revision : null,
-    author: fromGit ? run.checkout.author : null,
-    status,
-    rollbackTo,
-    changes: changes.map((change) => ({ ...change, from: shortened(change.from), to: shortened(change.to) })),
-    services,
-    problems,
-    values,
-  });
-}
-
-function shortened(value: Shown): Shown {
-  return String(value).length > LONGEST_SHOWN ? `${String(value).slice(0, LONGEST_SHOWN)}…` : value;
 }

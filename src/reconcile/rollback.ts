@@ -2,15 +2,15 @@ import { warning } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import { type HistoryEntry, readHistory } from "../state/history.js";
 import { Journal } from "../state/journal.js";
-import { writeRecord } from "../state/record.js";
 import type { Stored } from "../state/shapes.js";
 import { writeSuspension } from "../state/suspensions.js";
 import { readsAs, type Step } from "./compare.js";
+import { conclude } from "./conclude.js";
 import type { Host } from "./host.js";
 import { Notes } from "./notes.js";
 import { NOTHING_DESIRED, type Reading, readApp } from "./reading.js";
 import { servicesOf } from "./reload.js";
-import { recordHistory, withApplied, withResult } from "./remember.js";
+import { withApplied, withResult } from "./remember.js";
 import type { AppReport, Report } from "./report.js";
 import { Run, type RunOptions } from "./run.js";
 import { changesOf } from "./shown.js";
@@ -62,9 +62,7 @@ async function goBack(run: Run, app: string, to: number | undefined): Promise<Ap
     ending.status === "applied"
       ? withApplied(run.marks, { app: reading.app, record: before }, steps, { steps, settled: ending.settled })
       : before;
-  writeRecord(run.store, app, withResult(record, report, null));
-  recordHistory(run, report, { steps, record, started, rollbackTo });
-  if (ending.status === "applied") journal.close();
+  await conclude(run, journal, { report, record: withResult(record, report, null), steps, started, rollbackTo });
   return report;
 }
 

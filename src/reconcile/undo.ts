@@ -44,7 +44,7 @@ export async function undo({
   if (stuck.length > 0) return "failed";
   try {
     if (reloads) await reloadOwed(host, journal, { keepGoing: true });
-    journal.close();
+    await journal.close();
     return unset.length === 0 ? "rolled_back" : "failed";
   } catch (thrown) {
     notes.add(

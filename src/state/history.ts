@@ -1,4 +1,5 @@
 import * as is from "../json/shapes.js";
+import type { Syncs } from "../system/syncs.js";
 import { changeShape, problemShape, statusShape, storedShape } from "./shapes.js";
 import type { Kind, Store } from "./store.js";
 
@@ -31,11 +32,11 @@ export function readHistory(store: Store, app: string): HistoryEntry[] {
 }
 
 /** Adds an entry, and drops the oldest ones past the bounds. */
-export function addToHistory(store: Store, app: string, entry: Omit<HistoryEntry, "id">): void {
+export function addToHistory(store: Store, app: string, entry: Omit<HistoryEntry, "id">, later?: Syncs): void {
   const end = store.readEnd(fileOf(app), kindOf(app));
   let bytes = JSON.stringify(entry).length;
   if (end && end.last.id % CUT_EVERY > 0 && end.length + bytes < MOST_BYTES) {
-    store.append(fileOf(app), [{ id: end.last.id + 1, ...entry }]);
+    store.append(fileOf(app), [{ id: end.last.id + 1, ...entry }], later);
     return;
   }
   const entries = readHistory(store, app);

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import * as is from "../json/shapes.js";
 import type { FileRead } from "../system/files.js";
+import { Syncs } from "../system/syncs.js";
 import { storedShape } from "./shapes.js";
 import type { Store } from "./store.js";
 
@@ -37,6 +38,8 @@ type NoteOf<Name extends Note["note"]> = Extract<Note, { note: Name }>;
 
 /** What an apply is about to do to one app, on disk before it does it. While there is a journal, work is unfinished. */
 export class Journal {
+  /** Of the work that it guards. */
+  readonly syncs = new Syncs();
   readonly #store: Store;
   readonly #file: string;
   #notes: Note[];
@@ -114,7 +117,9 @@ export class Journal {
     this.#exists = true;
   }
 
-  close(): void {
+  /** Ends the work, once the disk has all of it. */
+  async close(): Promise<void> {
+    await this.syncs.finish();
     this.#store.remove(this.#file);
     this.keep(() => false);
     this.#exists = false;

@@ -1,6 +1,7 @@
 import * as is from "../json/shapes.js";
+import type { Syncs } from "../system/syncs.js";
 import { problemShape, statusShape } from "./shapes.js";
-import type { Store } from "./store.js";
+import type { Kind, Store } from "./store.js";
 
 const shape = is.object({
   /** The mark of each option's last applied value. */
@@ -25,20 +26,38 @@ const shape = is.object({
 /** What is remembered of one app. */
 export type AppRecord = is.Of<typeof shape>;
 
+/** How many records a file may hold. Only the last counts, but appending costs a third of replacing. */
+const MOST_LINES = 8;
+
 export function readRecord(store: Store, app: string): AppRecord {
-  const [record] = store.read(`apps/${app}.json`, { shape, lost: `the last applied values of ${app}` });
+  const record = store.readEnd(fileOf(app), kindOf(app))?.last ?? store.read(fileOf(app), kindOf(app)).at(-1);
   return record ?? { applied: {}, settled: {}, overrides: {} };
 }
 
 export function writeRecord(store: Store, app: string, record: AppRecord): void {
-  store.write(`apps/${app}.json`, [record]);
+  store.write(fileOf(app), [record]);
+}
+
+/** Like `writeRecord`, for work whose journal waits for `later`. */
+export function appendRecord(store: Store, app: string, record: AppRecord, later: Syncs): void {
+  const end = store.readEnd(fileOf(app), kindOf(app));
+  if (end && end.length < JSON.stringify(record).length * MOST_LINES) store.append(fileOf(app), [record], later);
+  else writeRecord(store, app, record);
 }
 
 export function recordedApps(store: Store): string[] {
-  return store.list("apps", ".json");
+  return store.list("apps", ".jsonl");
 }
 
 /** An option's entry in one of a record's tables, whatever its id: `constructor` is a name like any other. */
 export function entryOf<T>(table: Readonly<Record<string, T>>, id: string): T | undefined {
   return Object.hasOwn(table, id) ? table[id] : undefined;
+}
+
+function fileOf(app: string): string {
+  return `apps/${app}.jsonl`;
+}
+
+function kindOf(app: string): Kind<AppRecord> {
+  return { shape, lost: `the last applied values of ${app}`, grows: true };
 }

@@ -1,9 +1,10 @@
-import { closeSync, fdatasyncSync, lstatSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { lstatSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fitted, type Shape } from "../json/shapes.js";
 import { type Problem, warning } from "../problems/problem.js";
 import { Refusal, refuse } from "../problems/refusal.js";
-import { listFolder, makeFolder, readFile, removeFile, unlessMissing, writeFile } from "../system/files.js";
+import { appendFile, listFolder, makeFolder, readFile, removeFile, unlessMissing, writeFile } from "../system/files.js";
+import type { Syncs } from "../system/syncs.js";
 
 /** The format of every state file that this release writes, and the newest that it reads. */
 export const FORMAT = 1;
@@ -70,16 +71,10 @@ export class Store {
     this.#unfinished.delete(name);
   }
 
-  append(name: string, items: readonly object[]): void {
-    const fd = openSync(join(this.dir, name), "a", 0o600);
-    try {
-      this.#unfinished.add(name);
-      writeFileSync(fd, encode(items));
-      fdatasyncSync(fd);
-      this.#unfinished.delete(name);
-    } finally {
-      closeSync(fd);
-    }
+  append(name: string, items: readonly object[], later?: Syncs): void {
+    this.#unfinished.add(name);
+    appendFile(`${this.dir}/${name}`, encode(items), later);
+    this.#unfinished.delete(name);
   }
 
   remove(name: string): void {

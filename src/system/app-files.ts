@@ -11,6 +11,7 @@ import {
   unlessMissing,
   writeFile,
 } from "./files.js";
+import type { Syncs } from "./syncs.js";
 
 // Each function takes a path from `followLinks`, and refuses if a link has been put on it since.
 
@@ -21,16 +22,16 @@ export function readAppFile(real: string, limit: number): FileRead | undefined {
 }
 
 /** Replaces a file, or with no bytes removes it. A file with no owner yet takes its folder's. */
-export function writeAppFile(real: string, bytes: Uint8Array | undefined, ownership: Ownership): void {
+export function writeAppFile(real: string, bytes: Uint8Array | undefined, ownership: Ownership, later?: Syncs): void {
   inFolder(real, (path, fd) => {
     if (bytes === undefined) {
       removeFile(path);
-      syncFolder(dirname(path));
+      syncFolder(dirname(path), later);
     } else if (ownership.uid === undefined && process.geteuid?.() === 0) {
       const { uid, gid } = fstatSync(fd);
-      writeFile(path, bytes, { mode: ownership.mode, uid, gid });
+      writeFile(path, bytes, { mode: ownership.mode, uid, gid }, later);
     } else {
-      writeFile(path, bytes, ownership);
+      writeFile(path, bytes, ownership, later);
     }
   });
 }

@@ -19,6 +19,7 @@ import {
 import { basename, dirname, join } from "node:path";
 import { mebibytes } from "../problems/limits.js";
 import { errno, refuse } from "../problems/refusal.js";
+import type { Syncs } from "./syncs.js";
 
 export interface Ownership {
   readonly mode: number;
@@ -63,8 +64,16 @@ export function listFolder(path: string): string[] {
   return unlessMissing(() => readdirSync(path))?.sort() ?? [];
 }
 
-/** Replaces a file in one step, and returns once the disk has it. A link at `path` is replaced, not followed. */
-export function writeFile(path: string, content: Uint8Array | string, { mode, uid, gid }: Ownership): void {
+/**
+ * Replaces a file in one step, and returns once the disk has it. With `later`, a power cut may still bring the old file
+ * back, whole, until those syncs finish. A link at `path` is replaced, not followed.
+ */
+export function writeFile(
+  path: string,
+  content: Uint8Array | string,
+  { mode, uid, gid }: Ownership,
+  later?: Syncs,
+): void {
   const temporary = temporaryName(path);
   removeFile(temporary);
   const fd = openSync(temporary, "wx", 0o600);
@@ -80,7 +89,18 @@ export function writeFile(path: string, content: Uint8Array | string, { mode, ui
   } finally {
     closeSync(fd);
   }
-  syncFolder(dirname(path));
+  syncFolder(dirname(path), later);
+}
+
+export function appendFile(path: string, content: string, later?: Syncs): void {
+  const fd = openSync(path, "a", 0o600);
+  try {
+    writeFileSync(fd, content);
+  } catch (thrown) {
+    closeSync(fd);
+    throw thrown;
+  }
+  syncAndClose(fd, later);
 }
 
 /** Always the same for one file, so that what a killed writer left is found. Writers of one file take turns. */
@@ -99,8 +119,15 @@ export function makeFolder(path: string, mode: number): void {
   for (let made = path; made.length >= first.length; made = dirname(made)) syncFolder(dirname(made));
 }
 
-export function syncFolder(path: string): void {
-  const fd = openSync(path, "r");
+export function syncFolder(path: string, later?: Syncs): void {
+  syncAndClose(openSync(path, "r"), later);
+}
+
+function syncAndClose(fd: number, later: Syncs | undefined): void {
+  if (later) {
+    later.start(fd);
+    return;
+  }
   try {
     fsyncSync(fd);
   } finally {

@@ -4,19 +4,7 @@ const fs = require("node:fs");
 
 const { FAULT, FAULT_AT, FAULT_LOG } = process.env;
 const real = { ...fs };
-const OPERATIONS = [
-  "open",
-  "writeFile",
-  "fchown",
-  "fchmod",
-  "fsync",
-  "fdatasync",
-  "rename",
-  "link",
-  "unlink",
-  "rm",
-  "mkdir",
-];
+const OPERATIONS = ["open", "writeFile", "fchown", "fchmod", "fsync", "rename", "link", "unlink", "rm", "mkdir"];
 let count = 0;
 let nested = false;
 
@@ -34,6 +22,15 @@ for (const operation of OPERATIONS) {
     }
   };
 }
+
+fs.fsync = (fd, done) => {
+  try {
+    fs.fsyncSync(fd);
+    setImmediate(done, null);
+  } catch (thrown) {
+    setImmediate(done, thrown);
+  }
+};
 
 function strike(operation, [target, content]) {
   const isFirst = count === Number(FAULT_AT);
