@@ -1,6 +1,6 @@
 import { decodeEscapes, escapeString } from "./escapes.js";
 import { Scanner } from "./scanner.js";
-import type { Entry, Literal, Outline, Syntax } from "./syntax.js";
+import type { Entry, List, Literal, Outline, Syntax } from "./syntax.js";
 
 /** One `key value`, `key = value` or `key: value` a line, in blocks between braces or tags if there are any. */
 export const plain: Syntax = { name: "a plain config file", scan };
@@ -9,6 +9,9 @@ const COMMENT = /(?:[#;]|\/\/|--\s)[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$)/y;
 const KEY =
   /(?:(?:const|let|var|local|export|set)[ \t]+(?=[^\s=]+[ \t]*=))?([^\s=:]+(?:::[^\s=:]+){0,16})([ \t]*(?:=>|:?=|:(?!:))|[ \t]+:(?=\s)|)/y;
 const ESCAPES = { simple: 'n\nr\rt\t\\\\""', numeric: /x[\da-fA-F]{2}/, bytes: true };
+/** Alone after its key's sign, this is a value and no comment. */
+const COLOR = /^[ \t]*#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})(?=[ \t]*(?:;|$)|[ \t]+(?:#|\/\/ ))/i;
+const NUMBER = /^-?\d+(?:\.\d+)?$/;
 
 function scan(text: string): Outline {
   const scanner = new Scanner(text);
@@ -22,7 +25,8 @@ function scan(text: string): Outline {
     const name = source.replace(/^[$<"']|[{>"']$/g, "");
     const afterKey = scanner.at;
     const line = scanner.restOfLine();
-    const code = withoutComment(line);
+    const color = sign === "" ? "" : (COLOR.exec(line)?.[0] ?? "");
+    const code = color + withoutComment(line.slice(color.length));
     if ((source + code).endsWith("{") || /^<\w[^<]*[^/]>$/.test(source + code)) {
       scanner.checkDepth(blocks.push(scanner.addBlock(name, blocks.at(-1), start)));
     } else scanner.addKey(name, blocks.at(-1), start, () => literalOf(text, afterKey, code, sign));
@@ -36,7 +40,9 @@ function scan(text: string): Outline {
 function withoutComment(line: string): string {
   if (!/[#/]/.test(line)) return line.trimEnd();
   const scanner = new Scanner(line);
-  for (let mark = scanner.take(/["']|[ \t](?:#|\/\/ )/g); mark; mark = scanner.take(/["']|[ \t](?:#|\/\/ )/g)) {
+  // Without its end, the start of a block comment may be a glob.
+  const marks = line.includes(" */") ? /["']|[ \t](?:#|\/[/*] )/g : /["']|[ \t](?:#|\/\/ )/g;
+  for (let mark = scanner.take(marks); mark; mark = scanner.take(marks)) {
     if (mark[0].length > 1) return line.slice(0, mark.index).trimEnd();
     if (!/\w/.test(line[mark.index - 1] ?? "") && !scanner.skipString(mark[0])) break;
   }
@@ -46,7 +52,7 @@ function withoutComment(line: string): string {
 function literalOf(text: string, afterKey: number, code: string, sign: string): Literal {
   const source = code
     .trimStart()
-    .replace(/;$|(?<=["'\d]|true|false),$/, "")
+    .replace(/;$|(?<=["'\d\]]|true|false),$/, "")
     .trimEnd();
   const start = afterKey + code.length - code.trimStart().length;
   const end = start + source.length;
@@ -56,17 +62,40 @@ function literalOf(text: string, afterKey: number, code: string, sign: string): 
     return { start, end, type: "quoted", text: held, quote: (all) => quoted(all, mark) };
   }
   const quote = (all: string): string | undefined => {
-    if (!/^[\s"'#=:[{(]|[\s;{\\]$|[\r\n]|\s(?:#|\/\/ )/.test(all) && (all !== "" || sign !== "")) return all;
+    if (!/^[\s"'#=:[{(]|[\s;{\\]$|[\r\n]|\s(?:#|\/\/ |\*\/)/.test(all) && (all !== "" || sign !== "")) return all;
     if (/^::|^\[[\da-f:]+\]:\d+$/.test(all)) return all;
+    if (COLOR.exec(all)?.[0] === all.trim() && COLOR.test(source)) return all;
     // Some readers take quotes for text, so they are added only in a file that has them already.
     const usual = /^[^#;\s]+(?:[ \t]+|[ \t]*=[ \t]*)(["'])/m.exec(text)?.[1];
     return usual && quoted(all, usual);
   };
+  const list = listOf(source, start);
+  if (list) return { start, end, type: "list", text: source, quote, list };
   const spaced = code === "" && sign !== "=" && sign !== ":=";
   const place: Literal["place"] = (content) => ({ start, end, content: spaced ? ` ${content}` : content });
   // The rest of a value that goes on below could not be replaced with it.
   const unfinished = /[\\[(]$/.test(source) || /^(?:\[[^\]]*|\([^)]*)$/.test(source);
   return { start, end, type: unfinished ? "expression" : "word", text: source, quote, place };
+}
+
+/** Strings and numbers between brackets, as HOCON, HCL and property lists have them. */
+function listOf(source: string, offset: number): List | undefined {
+  const [open, close] = [source.slice(0, 1), source.slice(-1)];
+  if (open + close !== "[]" && open + close !== "()") return undefined;
+  const scanner = new Scanner(source.slice(0, -1));
+  const items: Literal[] = [];
+  for (scanner.skip(/.[ \t]*/y); !scanner.done; ) {
+    const from = scanner.at;
+    const mark = scanner.take(/["']/y)?.[0];
+    if (!(mark ? scanner.skipString(mark) : scanner.skip(/[-\d.]+/y))) return undefined;
+    const item = source.slice(from, scanner.at);
+    const text = mark ? unquote(item, mark) : NUMBER.exec(item)?.[0];
+    if (text === undefined || !scanner.skip(/[ \t]*(?:,[ \t]*|$)/y)) return undefined;
+    const quote = (all: string): string | undefined => (!mark && NUMBER.test(all) ? all : quoted(all, mark ?? '"'));
+    const start = offset + from;
+    items.push({ start, end: start + item.length, type: mark ? "quoted" : "word", text, quote });
+  }
+  return { items, open, close, comma: ",", quote: (all) => quoted(all, '"') };
 }
 
 /** Undefined unless the source is one string. */

@@ -76,7 +76,7 @@ const BY_CONTENT: readonly (readonly [RegExp, Syntax])[] = [
   [/^[ \t]*(?:php_(?:admin_)?(?:value|flag)\[|pm\.max_children)/m, phpIni],
   [/^\[[^\]\r\n]+\][ \t]*(?:$|[;#])/m, ini],
   [/^(?=[\s\S]*\n[A-Z_]+ = ["'])[\s\S]*?(?<![^\n])[A-Z_]+ = (?:True|False|None)\s/, python],
-  [/^(?:export[ \t]+\w+|[A-Z][A-Z\d_]*)=|^\w+=["']/, env],
+  [/^(?:export[ \t]+\w+|[A-Z][A-Z\d_]*)=|^(?=\w+=)(?:[\s\S]*?\n)?(?:export[ \t]|\w+=["'])/, env],
   [/^(?:---|[\w"'.-]+:)(?:\s|$)/, yaml],
   [/^[ \t]*\w+[ \t]+[^\s=:][^\r\n=]*;[ \t]*(?:$|#)|^\w[^\r\n={]*\{[^\r\n]*;/m, nginx],
 ];

@@ -27,6 +27,9 @@ test.each([
   ["a.toml", "x = 2020-01-01", "2021-02-03", "x = 2021-02-03"],
   ["a.toml", "x = 10_000", 10_000, "x = 10_000"],
   ["a.lua", "x = 1", "a", 'x = "a"'],
+  ["a.js", "c = { x: undefined }", 2, "c = { x: 2 }"],
+  ["a.js", "c = { x: undefined }", "a", 'c = { x: "a" }'],
+  ["a.php", "$x = .5;", "0.7", "$x = 0.7;"],
 ])("a literal keeps its type where the value allows: %s %j", writes);
 
 test.each([
@@ -53,6 +56,12 @@ test.each([
   ["a.py", "x = ('a', 'b')", ["c"], "x = ('c',)"],
   ["a.sh", "x=(a)", ["a", "b c"], "x=(a 'b c')"],
   ["a.ini", "x = a", ["a", "b"], "x = a,b"],
+  ["a.lua", "x = {\n  'a'; -- note\n  'b';\n}", ["a", "b", "c"], "x = {\n  'a'; -- note\n  'b';\n  'c';\n}"],
+  ["a.conf", 'web {\n  x: [ "a" ] # note\n}', ["a", 'b "c"'], 'web {\n  x: [ "a", "b \\"c\\"" ] # note\n}'],
+  ["a.conf", "web {\n  x = [80,443],\n}", ["8080", "a"], 'web {\n  x = [8080,"a"],\n}'],
+  ["a.conf", "{\n  x = ();\n}", ["a"], '{\n  x = ("a");\n}'],
+  ["a.conf", "x = [::1]", ["a", "b"], "x = a,b"],
+  ["a.hcl", 'web {\n  x = ["a"]\n}', '["b", "c"]', 'web {\n  x = ["b", "c"]\n}'],
   ["a.toml", "x = ['a']", "['b', 'c']", "x = ['b', 'c']"],
   ["a.yml", "x:\n- a\n", "[b, c]", "x: [b, c]\n"],
 ])("a list keeps its layout: %s %j", writes);
@@ -72,6 +81,15 @@ test.each([
   ["a.service", "x=a", "50% or %20", "x=50% or %%20"],
   ["a.xml", "<a><x/></a>", "a<b", "<a><x>a&lt;b</x></a>"],
   ["nginx.conf", "x a;", "a;b", 'x "a;b";'],
+  ["a.py", "x = (\n    'a'\n)", "b", "x = (\n    'b'\n)"],
+  ["a.py", "x = (\n    'a '\n    'b'\n)", "a b", "x = (\n    'a '\n    'b'\n)"],
+  ["a.py", "x = (\n    'a '\n    'b'\n)", "c", "x = (\n    'c'\n)"],
+  ["a.css", "a {\n  x: #fff; /* note */\n}", "#12ab34", "a {\n  x: #12ab34; /* note */\n}"],
+  ["a.conf", "x /* /tmp", "a", "x a"],
+  ["a.conf", "x=#FFFFFF # note", "#000", "x=#000 # note"],
+  ["a.conf", "x = #bad idea", "a", "x = a #bad idea"],
+  ["backup.conf", 'x=a\nnote="b"\n', "$(c) d", "x='$(c) d'\nnote=\"b\"\n"],
+  ["hostapd.conf", "x=a\nchannel=6\n", "c d", "x=c d\nchannel=6\n"],
   ["sshd_config", "x a b\n", "c d e", "x c d e\n"],
   ["postgresql.conf", "x = 'it''s'\t# note", "a", "x = 'a'\t# note"],
 ])("text is spelt as its syntax needs: %s %j", writes);
@@ -100,6 +118,9 @@ test.each([
   ["a.php", '<?php $x = "canary $y";'],
   ["a.py", "x = f'canary{y}'"],
   ["a.py", "x = 'canary', 1"],
+  ["a.py", "x = ('canary' f'{y}')"],
+  ["a.py", "x = y('canary')"],
+  ["a.py", "x = ('canary' if y else 'z')"],
   ["a.js", "x = 'canary'\n  + y"],
   ["a.js", "x = ['canary', y]"],
   [".env", 'x="${HOME}/canary"'],
@@ -120,6 +141,7 @@ test.each([
   ["a.service", "x=a", "canary\nUser=root"],
   ["sshd_config", "x a", "canary\nPermitRootLogin yes"],
   [".env", "x=a", "canary\0"],
+  ["a.conf", "x = a", "#fff"],
   ["a.toml", "x = 'a'", "canary\ud800"],
 ])("what the syntax cannot hold is refused: %s %j", (name, text, value) => {
   expect(refusal(() => edit(name, text, "x", value))).toMatch(/^unrepresentable: \S+:1: key "x" (?!.*canary)/);

@@ -3,9 +3,11 @@ import type { Scanner } from "../scanner.js";
 import { REGEXP, skipQuoted, typesOf } from "./language.js";
 import { codeSyntax } from "./syntax.js";
 
+const TYPES = typesOf("true", "false", "null");
+
 export const javascript = codeSyntax({
   name: "JavaScript",
-  types: typesOf("true", "false", "null"),
+  types: { ...TYPES, of: (word) => (word === "undefined" ? "null" : TYPES.of(word)) },
   comment: /(?:\/\/|^#!)[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$)/y,
   skipString: (scanner, operand) =>
     skipQuoted(scanner, /(["'])/y, false) || skipTemplate(scanner) || (operand && scanner.skip(REGEXP)),

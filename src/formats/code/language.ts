@@ -15,10 +15,14 @@ export interface Language {
   decode(source: string): string | undefined;
   /** A string, in the style of the source that it replaces if that can hold it. */
   quote(text: string, like: string): string;
+  /** Whether strings side by side are one string. */
+  readonly joinsStrings?: boolean;
   /** What stands between a key and its value in a mapping. */
   readonly pairs: readonly string[];
   /** The brackets of each kind of list, the usual one first. */
   readonly lists: readonly { readonly open: string; readonly close: string; readonly closeSingle?: string }[];
+  /** Whether `;` parts the items of a list, as `,` does. */
+  readonly listsTakeSemicolons?: boolean;
   /** Whether a statement ends with its line: never, unless an operator joins it to the next, or by Python's rules. */
   readonly lines: "free" | "joined" | "indented";
 }

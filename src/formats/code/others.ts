@@ -52,6 +52,7 @@ export const lua = codeSyntax({
   quote: (text, like) => escaped(text, like[0] === "'" ? "'" : '"', ""),
   pairs: [],
   lists: [{ open: "{", close: "}" }],
+  listsTakeSemicolons: true,
   lines: "joined",
 });
 

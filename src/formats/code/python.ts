@@ -9,6 +9,7 @@ export const python = codeSyntax({
   skipString: (scanner) => skipQuoted(scanner, /[rbuf]{0,2}('''|"""|'|")/iy, false),
   decode,
   quote,
+  joinsStrings: true,
   pairs: [":"],
   lists: [
     { open: "[", close: "]" },
