@@ -6,13 +6,17 @@ import { isError } from "../problems/problem.js";
 import { refuse } from "../problems/refusal.js";
 import { type Action, type ActionArgument, listActions, runAction } from "../reconcile/actions.js";
 import { readFile } from "../system/files.js";
-import { implement } from "./command.js";
+import { implement, withExamples } from "./command.js";
 import { paint, printable, printResult, problemLine } from "./output.js";
 import { parsePairs } from "./pairs.js";
 import { withProgress } from "./progress.js";
 
 export function define(command: Command): void {
   command.description("list or run the buttons of an app's panel");
+  withExamples(command, [
+    ["action list blog", "what can be run"],
+    ["action run blog purge -a 'older_than=30'", "run one, with its arguments"],
+  ]);
 
   implement(command.command("list").description("list an app's actions and their arguments").argument("<app>"), {
     examples: [["action list backup", "what can be run, and with which arguments"]],

@@ -6,8 +6,8 @@ export function policySchema(): Schema {
   const anchors = { patternProperties: { "^x-": {} } };
   const onDrift = {
     description: "What the daemon does with a change made on the host",
-    enum: ["revert", "report", "adopt", null],
-    enumDescriptions: ["Put the desired value back", "Leave it, and tell", "Commit it to the repo", "As in defaults"],
+    enum: ["revert", "report", "adopt"],
+    enumDescriptions: ["Put the desired value back", "Leave it, and tell", "Commit it to the repo"],
   };
   const after = {
     description: "Apps to apply before this one",

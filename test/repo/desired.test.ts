@@ -137,7 +137,7 @@ test("secrets come from the first folder that has them, and from age in a block 
   write(join(home, "key"), await generateIdentity());
   expect((await load(text, secrets)).said).toMatch(/not for this host's key; encrypt it to age1/);
   write(join(home, "key"), "AGE-SECRET-KEY-1CANARY");
-  expect((await load(text, secrets)).said).toMatch(/^[^C]*damaged age key$/);
+  expect((await load(text, secrets)).said).toMatch(/^(?!.*CANARY).*damaged age key$/s);
 });
 
 test("the host's own keys are no app's secrets, though they share the folder", async () => {

@@ -11,10 +11,11 @@ const editor = new Ajv({ strictTypes: false, keywords: ["enumDescriptions"] }).c
 test.each([
   ["", true],
   ["defaults: { on_drift: adopt }", true],
-  ["apps: { blog: { after: [db, 1], on_drift: null }, db: { after: cache }, cache: null }", true],
+  ["apps: { blog: { after: [db, 1] }, db: { after: cache }, cache: null }", true],
   ["apps: { blog: { health: { command: [sleep, 1], timeout: 1m 30s } } }", true],
   ["x-web: &web { http: 'http://localhost/' }\ndefaults: { health: *web }", true],
   ["default: {}", false],
+  ["defaults: { on_drift: null }", false],
   ["defaults: { on_drift: ignore }", false],
   ["apps: { blog: { afte: [db] } }", false],
   ["defaults: { health: {} }", false],
