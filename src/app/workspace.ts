@@ -8,6 +8,7 @@ import { readAppFile, writeAppFile } from "../system/app-files.js";
 import { type FileRead, sameBytes } from "../system/files.js";
 import { followLinks } from "../system/links.js";
 import type { Syncs } from "../system/syncs.js";
+import { Snapshot } from "./snapshot.js";
 
 /** Told of files before they change, so that they can be put back. */
 export interface Guard {
@@ -126,6 +127,11 @@ export class Workspace {
   /** The files that were read, with links followed. */
   paths(): string[] {
     return [...this.#seen.keys()];
+  }
+
+  /** Undefined once anything was forgotten, as the names of those files are gone. */
+  snapshot(): Snapshot | undefined {
+    return this.#disk.size === this.#seen.size ? new Snapshot(this.#paths, this.#seen) : undefined;
   }
 
   /** Whether a file is no longer as it was read. */

@@ -41,9 +41,9 @@ export class DesiredFiles {
     return new HostFiles(paths, time).written.length > 0;
   }
 
-  #files({ apps }: Repo): string[] {
+  #files({ apps, hasPanels }: Repo): string[] {
     const { common = [], override = [] } = apps.get(this.#app) ?? {};
-    return [common, override, `panels/${this.#app}/config_panel.toml`, ...this.references].flat();
+    return [common, override, hasPanels ? `panels/${this.#app}/config_panel.toml` : [], ...this.references].flat();
   }
 
   #digest(repo: Repo): string {

@@ -1,6 +1,7 @@
 import type { Choice, Outcome } from "../reconcile/apply.js";
 import { type AppReport, type Change, hasFailed } from "../reconcile/report.js";
 import type { Run } from "../reconcile/run.js";
+import type { Standstill } from "../reconcile/standstill.js";
 import type { Repo } from "../repo/model.js";
 import { readRecord } from "../state/record.js";
 import { suspensionFile } from "../state/suspensions.js";
@@ -52,6 +53,8 @@ export class Tracker {
   #failures = 0;
   #idleWakes = 0;
   #lastWake = 0;
+  /** Dropped as soon as anything but the interval asks for a check. */
+  #standstill: Standstill | undefined;
 
   constructor(app: string, interval: number, onDue: () => void) {
     this.app = app;
@@ -59,7 +62,7 @@ export class Tracker {
     // A value that only a getter shows is corrected no more than once an interval.
     this.fights = new Fights(Math.max(FIGHT_WINDOW_MS, 4 * interval));
     this.#alarm = new Alarm(() => {
-      this.isDue = true;
+      this.#makeDue();
       onDue();
     });
   }
@@ -70,7 +73,7 @@ export class Tracker {
 
   /** A person wants a check that holds nothing back. Undefined if there will be none. */
   ask(reverts: boolean): Promise<AppReport | undefined> {
-    this.isDue = true;
+    this.#makeDue();
     this.#failures = 0;
     this.fights.forget();
     return new Promise((answer) => this.#asking.push({ reverts, answer }));
@@ -82,7 +85,7 @@ export class Tracker {
 
   onRepo(repo: Repo): void {
     if (!this.desired.areNew(repo)) return;
-    this.isDue = true;
+    this.#makeDue();
     this.#failures = 0;
   }
 
@@ -96,6 +99,13 @@ export class Tracker {
     // A check under way looks at the files when it ends. After a failed write, only the backoff may lead to another.
     if (this.isBusy || (this.state?.status === "failed" && this.files.written.length > 0)) return;
     if (this.files.hasMoved(path)) this.#wake();
+  }
+
+  /** Stands in for a periodic check of an app for which nothing has changed, and returns its report. */
+  confirm(run: Run): AppReport | undefined {
+    if (!this.isDue || this.isBusy || !this.#standstill?.holds(run)) return undefined;
+    this.isDue = false;
+    return this.state;
   }
 
   begin(): void {
@@ -116,7 +126,7 @@ export class Tracker {
     return this.#isHeldBack ? [] : changes.filter((change) => verdictOn(change, policy, fought) === "apply");
   }
 
-  judge(run: Run, { report, left, files, references, isStale }: Outcome): Judgement {
+  judge(run: Run, { report, left, files, references, isStale, standstill }: Outcome): Judgement {
     const { appsDir, reportOnly, git } = run.host.config;
     const own = [`${appsDir}/${this.app}/settings.yml`, suspensionFile(run.store, this.app)];
     // An app that could not be read may be mended in any of the files that it had.
@@ -128,6 +138,8 @@ export class Tracker {
     this.desired.references = references;
     this.isDue ||= this.#wasStirred && (hasNewReferences || mayBeMendedElsewhere(report));
     this.#isOutdated ||= git === undefined && this.desired.wereWrittenSince(run.repo, this.#began);
+    const isDoubtful = this.isDue || this.#isOutdated || hasNewReferences;
+    this.#standstill = isDoubtful ? undefined : standstill;
     const fought = this.fights.among([...report.changes, ...left]);
     if (report.status === "applied") this.fights.corrected(byHost(report.changes).map(({ option }) => option));
     if (hasFailed(report.status) || left.length === 0) return { report, adoptable: [] };
@@ -163,13 +175,18 @@ export class Tracker {
   /** Ends a check whose result is out of date already. Whoever asked gets the next one's. */
   again(): void {
     this.isBusy = false;
-    this.isDue = true;
+    this.#makeDue();
   }
 
   /** Tells whoever waits for a check that has not begun that none is coming. */
   turnAway(): void {
     const waiting = [...this.#asking.splice(0), ...(this.isBusy ? [] : this.#answering.splice(0))];
     for (const { answer } of waiting) answer(undefined);
+  }
+
+  #makeDue(): void {
+    this.isDue = true;
+    this.#standstill = undefined;
   }
 
   #wake(): void {

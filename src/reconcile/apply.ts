@@ -12,6 +12,7 @@ import { type AppReport, type Change, hasFailed, type Report } from "./report.js
 import { Run } from "./run.js";
 import { selectApps } from "./selection.js";
 import { changesOf } from "./shown.js";
+import { Standstill } from "./standstill.js";
 
 export interface ApplyOptions extends PlanOptions {
   /** Picks which of an app's changes to make. Without it, all. */
@@ -42,6 +43,7 @@ export interface Outcome {
   isStale(): boolean;
   /** The desired state's files that the app's values refer to. */
   readonly references: readonly string[];
+  readonly standstill: Standstill | undefined;
 }
 
 /** Makes the live values the desired ones. Apps are read side by side, and written one at a time as each is ready. */
@@ -112,6 +114,7 @@ function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppRep
     files: plan.reading?.app.files.paths() ?? [],
     isStale: () => plan.reading?.app.files.isStale() ?? false,
     references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
+    standstill: Standstill.of(plan, report),
   });
   return report;
 }

@@ -96,6 +96,7 @@ function emptyRepo({ config }: Host): Repo {
     hosts: [],
     problems: [],
     policy: () => ({ onDrift: "revert", after: [], health: undefined }),
+    hasPanels: false,
     panel: () => undefined,
   };
 }

@@ -23,6 +23,7 @@ export function openRepo(folder: string, config: HostConfig): Repo {
   }
   const { host } = config;
   const top = listFolder(dir);
+  const hasPanels = top.includes("panels");
   const problems: Problem[] = [];
   const list = (path: string): string[] => listInRepo(dir, path, problems);
   const hosts = top.includes("hosts") ? list("hosts").filter((name) => isFolder(join(dir, "hosts", name))) : [];
@@ -51,7 +52,8 @@ export function openRepo(folder: string, config: HostConfig): Repo {
     hosts,
     problems: [...problems, ...similarHost(host, hosts), ...policy.problems],
     policy: policy.of,
-    panel: (app) => (top.includes("panels") ? readPanel(dir, app, config.repoPanels) : undefined),
+    hasPanels,
+    panel: (app) => (hasPanels ? readPanel(dir, app, config.repoPanels) : undefined),
   };
 }
 

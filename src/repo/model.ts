@@ -55,6 +55,8 @@ export interface Repo {
   readonly problems: readonly Problem[];
   policy(app: string): Policy;
   /** The app's panel in `panels/`, if it has one. Refuses unless the host has set `repo_panels`. */
+  /** Whether there is a `panels` folder. */
+  readonly hasPanels: boolean;
   panel(app: string): Panel | undefined;
 }
 

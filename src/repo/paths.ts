@@ -1,8 +1,8 @@
-import { lstatSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { error } from "../problems/problem.js";
 import { problemsOf, Refusal, refuse } from "../problems/refusal.js";
-import { readFile, unlessMissing } from "../system/files.js";
+import { isMissing, readFile, unlessMissing } from "../system/files.js";
 
 /** A file of the desired state at the real path `root`, or undefined if there is none. Problems name it by `file`. */
 export function readRepoFile(root: string, file: string, limit: number): Buffer | undefined {
@@ -27,8 +27,8 @@ export function resolveInRepo(root: string, file: string): string {
 }
 
 function followLinks(path: string, file: string): string {
-  const real = unlessMissing(() => realpathSync.native(path));
+  const real = isMissing(path) ? undefined : unlessMissing(() => realpathSync.native(path));
   if (real !== undefined) return real;
-  if (unlessMissing(() => lstatSync(path))) refuse("broken_link", "is a symbolic link to nothing", { file });
+  if (!isMissing(path)) refuse("broken_link", "is a symbolic link to nothing", { file });
   return join(followLinks(dirname(path), file), basename(path));
 }

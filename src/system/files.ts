@@ -44,7 +44,7 @@ export function readFile(path: string, limit: number): FileRead | undefined {
 }
 
 /** Spares the many look-ups that find nothing an exception, which costs ten times the call. */
-function isMissing(path: string): boolean {
+export function isMissing(path: string): boolean {
   return !existsSync(path) && unlessMissing(() => lstatSync(path, { throwIfNoEntry: false })) === undefined;
 }
 

@@ -242,3 +242,15 @@ test("checks that find nothing run getters, log nothing and write nothing", asyn
   await checksPass(reads);
   expect([daemon.output, written()]).toEqual(before);
 });
+
+test("after many checks that found nothing, a new desired value and a new panel in the repo are both seen", async () => {
+  const server = blogServer({ config: `repo_panels = true\n${OFTEN}` });
+  const reads = installProbe(server);
+  const daemon = await startDaemon(server);
+  await checksPass(reads);
+  server.desire("blog", "theme: dark\n");
+  await becomes(server, "theme", "dark");
+  await checksPass(reads, 5);
+  server.write("repo/panels/blog/config_panel.toml", "[main.main.theme]\n");
+  await logged(daemon, /has an option with this id/);
+});

@@ -15,13 +15,21 @@ import { scriptPath } from "./session.js";
 /** The driver of an app whose script has code of its own. Refuses a script that it would not be safe to run. */
 export function scriptDriver(app: InstalledApp, options: DriverOptions): Driver | undefined {
   const file = scriptPath(app);
-  const source = readFile(file, LIMITS.documentBytes)?.bytes.toString();
-  const kind = source === undefined ? "default" : scriptKind(source);
+  const kind = kindOf(file);
   if (kind === "default") return undefined;
   if (kind === "protocol") return protocolDriver(app, options);
   if (app.panel.version === "0.1") return legacyDriver(app, options);
   const why = "never calls ynh_app_config_run, so it might change the app even when asked to show it";
   return refuse("script_unsupported", `${why}; it was not run`, { file });
+}
+
+export function hasOwnCode(dir: string): boolean {
+  return kindOf(scriptPath({ dir })) !== "default";
+}
+
+function kindOf(file: string): ReturnType<typeof scriptKind> {
+  const source = readFile(file, LIMITS.documentBytes)?.bytes.toString();
+  return source === undefined ? "default" : scriptKind(source);
 }
 
 function protocolDriver(app: InstalledApp, options: DriverOptions): Driver {

@@ -26,7 +26,7 @@ interface Call {
   fault?: Problem;
 }
 
-export function scriptPath(app: InstalledApp): string {
+export function scriptPath(app: Pick<InstalledApp, "dir">): string {
   return `${app.dir}/scripts/config`;
 }
 
