@@ -18,8 +18,8 @@ export function warmUp(cli) {
     server.changeEveryApp();
     run("plan", 2);
     run("apply", 0);
-    // This run serves all other commands, and the YAML library, which it takes an anchor to load.
-    write(join(server.repo, "policy.yaml"), "defaults: &usual\n  on_drift: revert\n");
+    // This run serves all other commands, and the YAML library, which it takes a flow map of two lines to load.
+    write(join(server.repo, "policy.yaml"), "defaults: {\n  on_drift: revert }\n");
     run("drift", 0);
   } finally {
     rmSync(root, { recursive: true, force: true });

@@ -7,7 +7,7 @@ import { appendFile, listFolder, makeFolder, readFile, removeFile, unlessMissing
 import type { Syncs } from "../system/syncs.js";
 
 /** The format of every state file that this release writes, and the newest that it reads. */
-export const FORMAT = 1;
+const FORMAT = 1;
 const LARGEST_FILE = 500 * 1024 * 1024;
 
 /** A kind of state file. Each is lines of JSON; most have one line. */

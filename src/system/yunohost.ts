@@ -6,7 +6,7 @@ import { descendsFrom, isRunning } from "./proc.js";
 import { describeFailure, run } from "./process.js";
 import { type Patience, waitForTurn } from "./wait.js";
 
-export const YUNOHOST_APPS = "/etc/yunohost/apps";
+const YUNOHOST_APPS = "/etc/yunohost/apps";
 
 const LISTS = {
   domain: ["domain", "list"],

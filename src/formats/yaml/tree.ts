@@ -3,7 +3,6 @@ import { parseFull } from "./full.js";
 import type { YamlNode } from "./node.js";
 import { parseSimple, UNUSUAL } from "./simple.js";
 
-export { lineAt } from "../text.js";
 export type { ScalarStyle, YamlEntry, YamlList, YamlMap, YamlNode, YamlScalar } from "./node.js";
 
 /** The one document in `text`, or undefined if it holds only comments. A refusal never quotes the source. */
