@@ -1,16 +1,6 @@
 import { Counter, Gauge, Registry } from "prom-client";
-import type { Status } from "../reconcile/report.js";
+import { STATUSES } from "../state/shapes.js";
 import type { Daemon } from "./model.js";
-
-const STATUSES: readonly Status[] = [
-  "in_sync",
-  "out_of_sync",
-  "applied",
-  "invalid",
-  "failed",
-  "rolled_back",
-  "suspended",
-];
 
 type Sample = readonly [labels: Record<string, string>, value: number];
 

@@ -2,6 +2,7 @@ import { error, isError } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import type { Policy } from "../repo/model.js";
 import { readRevisions, writeRevisions } from "../state/revisions.js";
+import { hasDeadClaim } from "../system/lock.js";
 import { staggered } from "../system/wait.js";
 import { applyPlan } from "./apply-app.js";
 import type { Host } from "./host.js";
@@ -135,15 +136,16 @@ function chooser(run: Run, { choose }: ApplyOptions): AppPlanOptions["choose"] {
   };
 }
 
-/** Records the revision as attempted, and as applied if every app reached it; and puts damaged state files aside. */
+/** Records the revision as attempted, and as applied if every app reached it; and tidies the state directory. */
 export async function finishRun(run: Run, isComplete: boolean): Promise<void> {
   const { store, checkout } = run;
   const { attempted, applied } = readRevisions(store);
   const isNew = (stamp: typeof applied): boolean => stamp?.revision !== checkout.revision;
-  if (run.options.signal?.aborted || !(isNew(attempted) || (isComplete && isNew(applied)) || store.hasDamage)) return;
+  const isUntidy = store.isUntidy || hasDeadClaim(`${store.dir}/lock`);
+  if (run.options.signal?.aborted || !(isNew(attempted) || (isComplete && isNew(applied)) || isUntidy)) return;
   await run.withStateLock("", async () => {
     const now = { revision: checkout.revision, time: new Date().toISOString() };
-    store.setDamagedAside();
+    store.tidy();
     writeRevisions(store, {
       attempted: isNew(attempted) ? now : attempted,
       applied: isComplete && isNew(applied) ? now : applied,

@@ -5,15 +5,8 @@ import { Problem } from "../problems/problem.js";
 export const storedShape = is.either(is.text, is.list(is.text), is.object({ base64: is.text }));
 export type Stored = is.Of<typeof storedShape>;
 
-export const statusShape = is.oneOf(
-  "in_sync",
-  "out_of_sync",
-  "applied",
-  "invalid",
-  "failed",
-  "rolled_back",
-  "suspended",
-);
+export const STATUSES = ["in_sync", "out_of_sync", "applied", "invalid", "failed", "rolled_back", "suspended"] as const;
+export const statusShape = is.oneOf(...STATUSES);
 
 const shown = is.nullable(is.either(is.text, is.number, is.flag, is.list(is.text)));
 export const changeShape = is.object({

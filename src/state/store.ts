@@ -3,12 +3,23 @@ import { dirname, join } from "node:path";
 import { fitted, type Shape } from "../json/shapes.js";
 import { type Problem, warning } from "../problems/problem.js";
 import { Refusal, refuse } from "../problems/refusal.js";
-import { appendFile, listFolder, makeFolder, readFile, removeFile, unlessMissing, writeFile } from "../system/files.js";
+import {
+  appendFile,
+  listFolder,
+  makeFolder,
+  readFile,
+  removeFile,
+  TEMPORARY,
+  unlessMissing,
+  writeFile,
+} from "../system/files.js";
 import type { Syncs } from "../system/syncs.js";
 
 /** The format of every state file that this release writes, and the newest that it reads. */
 const FORMAT = 1;
 const LARGEST_FILE = 500 * 1024 * 1024;
+/** Those that are written only inside the lock. */
+const LOCKED_FOLDERS = [".", "apps", "history", "journal", "suspended"];
 
 /** A kind of state file. Each is lines of JSON; most have one line. */
 export interface Kind<T> {
@@ -88,13 +99,14 @@ export class Store {
     return names.map((name) => name.slice(0, -extension.length));
   }
 
-  get hasDamage(): boolean {
-    return this.#damaged.size > 0;
+  get isUntidy(): boolean {
+    return this.#damaged.size > 0 || this.#leftovers().length > 0;
   }
 
-  /** Moves the damaged files that were met out of the way, so that they are reported no more. */
-  setDamagedAside(): void {
+  /** Call inside the lock. Moves aside the damaged files that were met, and removes what killed writers left. */
+  tidy(): void {
     for (const name of this.#damaged.keys()) this.#setAside(name);
+    for (const file of this.#leftovers()) removeFile(file);
   }
 
   makeFolder(name: string): string {
@@ -103,6 +115,12 @@ export class Store {
     if (stats?.isFile() && name !== ".") moveAside(folder);
     if (!stats?.isDirectory()) makeFolder(folder, 0o700);
     return folder;
+  }
+
+  #leftovers(): string[] {
+    return LOCKED_FOLDERS.flatMap((folder) =>
+      this.list(folder, TEMPORARY).map((name) => join(this.dir, folder, name + TEMPORARY)),
+    );
   }
 
   #setAside(name: string): void {

@@ -21,6 +21,8 @@ import { mebibytes } from "../problems/limits.js";
 import { errno, refuse } from "../problems/refusal.js";
 import type { Syncs } from "./syncs.js";
 
+export const TEMPORARY = ".panelsync-tmp";
+
 export interface Ownership {
   readonly mode: number;
   readonly uid?: number | undefined;
@@ -105,7 +107,7 @@ export function appendFile(path: string, content: string, later?: Syncs): void {
 
 /** Always the same for one file, so that what a killed writer left is found. Writers of one file take turns. */
 export function temporaryName(path: string): string {
-  return join(dirname(path), `.${basename(path).slice(-100)}.panelsync-tmp`);
+  return join(dirname(path), `.${basename(path).slice(-100)}${TEMPORARY}`);
 }
 
 export function removeFile(path: string): void {

@@ -26,6 +26,11 @@ export async function takeLock(folder: string, patience: Patience): Promise<() =
   return () => removeFile(join(folder, "held", me));
 }
 
+/** Whether a process died while it reached for the lock. Taking the lock clears what it left. */
+export function hasDeadClaim(folder: string): boolean {
+  return listFolder(folder).some((name) => name !== "held" && !isAlive(name));
+}
+
 /** Takes the lock, or returns the process id of its holder. */
 function tryLock(folder: string, me: string): number | undefined {
   const held = join(folder, "held");

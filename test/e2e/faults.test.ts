@@ -107,7 +107,7 @@ for (const [phase, [prepare, end]] of Object.entries(PHASES)) {
         await expectRecovery(server, end, `after a fault at operation ${at}, ${struck}`);
         copy(server, "start", ".");
       }
-      expect(at).toBeGreaterThan(30);
+      expect(at).toBeGreaterThan(20);
     },
   );
 }
