@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
+import { fingerprint } from "./fingerprint.js";
 
 /** The libraries that few runs need, by chunk. Those that share classes or state share a chunk. */
 const LAZY = {
@@ -27,6 +28,7 @@ export const BUNDLE = {
   minifyIdentifiers: !process.argv.includes("--keep-names"),
   minifyWhitespace: true,
   minifySyntax: true,
+  define: { BUILD: JSON.stringify(fingerprint()) },
   legalComments: "none",
   metafile: true,
 };
@@ -36,7 +38,7 @@ const CHUNK = {
   ...BUNDLE,
   format: "cjs",
   supported: { "dynamic-import": false },
-  define: { "import.meta.dirname": "__dirname" },
+  define: { ...BUNDLE.define, "import.meta.dirname": "__dirname" },
   banner: { js: '(function(module,require,__dirname){"use strict";' },
   footer: { js: "})" },
   write: false,

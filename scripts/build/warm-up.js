@@ -15,6 +15,7 @@ export function warmUp(cli) {
       if (status !== expected) console.warn(`the code cache is incomplete: \`${command}\` failed\n${output?.join("")}`);
     };
     run("apply", 0);
+    run("plan", 0);
     server.changeEveryApp();
     run("plan", 2);
     run("apply", 0);

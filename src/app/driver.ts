@@ -27,6 +27,7 @@ function bindDriver(app: InstalledApp): Driver {
       for (const [id, option] of app.panel.options) {
         live.set(id, { option, live: readBind(app, option), getter: false, setter: false });
       }
+      this.lastRead = { live, contents: app.contents() };
       return live;
     },
     check: async () => [],

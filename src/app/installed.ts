@@ -4,11 +4,11 @@ import type { Panel } from "../panel/model.js";
 import { mergePanels, parsePanel } from "../panel/parse.js";
 import { fillPlaceholders } from "../panel/placeholders.js";
 import { LIMITS } from "../problems/limits.js";
-import { refuse } from "../problems/refusal.js";
+import { attempt, refuse } from "../problems/refusal.js";
 import { listFolder } from "../system/files.js";
 import { refreshChecksum } from "./checksums.js";
 import { Settings } from "./settings.js";
-import { Workspace } from "./workspace.js";
+import { type Contents, Workspace } from "./workspace.js";
 
 export const PANEL_FILES = ["config_panel.toml", "config_panel.json"];
 
@@ -30,12 +30,16 @@ export class InstalledApp {
   readonly #options: AppOptions;
   /** Placeholders keep one meaning for the whole run, even if it changes the setting behind one. */
   readonly #placeholders: ReadonlyMap<string, string>;
+  /** The settings that decide which files are the app's. */
+  readonly #locating = new Set(["id"]);
+  readonly #panelFiles: Contents;
 
   constructor(appsDir: string, id: string, options: AppOptions = {}) {
     this.id = id;
     this.dir = `${appsDir}/${id}`;
     this.#options = options;
     this.panel = loadPanel(this.dir, options.repoPanel, this.files);
+    this.#panelFiles = this.files.contents();
     this.settings = new Settings(`${this.dir}/settings.yml`, this.files);
     this.#placeholders = this.settings.all();
     if (this.settings.get("id") !== id) {
@@ -45,8 +49,23 @@ export class InstalledApp {
     }
   }
 
+  get hasRepoPanel(): boolean {
+    return this.#options.repoPanel !== undefined;
+  }
+
   fill(text: string): string {
-    return text.includes("__") ? fillPlaceholders(text, this.id, (name) => this.#placeholders.get(name)) : text;
+    if (!text.includes("__")) return text;
+    return fillPlaceholders(text, this.id, (name) => {
+      this.#locating.add(name);
+      return this.#placeholders.get(name);
+    });
+  }
+
+  /** The panel as it was loaded and the files as last read. Undefined if the next run would read other files. */
+  contents(): Contents | undefined {
+    const isSame = (name: string): boolean => this.settings.get(name) === this.#placeholders.get(name);
+    if (attempt(() => [...this.#locating].every(isSame)) !== true) return undefined;
+    return new Map([...this.files.contents(), ...this.#panelFiles]);
   }
 
   /** Writes all that is staged, with checksums and settings. Outside an apply or an action it stays in memory. */

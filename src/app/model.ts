@@ -1,5 +1,6 @@
 import type { Option, Value } from "../panel/model.js";
 import type { Problem } from "../problems/problem.js";
+import type { Contents } from "./workspace.js";
 
 /** What the server holds for one option. */
 export type LiveValue =
@@ -34,6 +35,8 @@ export interface Assignment {
 export interface Driver {
   /** Whether `write` runs the package's own code, whose effects no journal can hold. */
   readonly scripted: boolean;
+  /** Where files alone decide the values: what `read` last gave, and from which bytes. */
+  lastRead?: { readonly live: Live; readonly contents: Contents | undefined };
   /** Reads every option. One that fails is `unreadable`; a script that fails as a whole is a `Refusal`. */
   read(signal?: AbortSignal): Promise<Live>;
   /** What the package's validators have against these values. Calls no setter and no apply override. */

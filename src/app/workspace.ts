@@ -8,7 +8,6 @@ import { readAppFile, writeAppFile } from "../system/app-files.js";
 import { type FileRead, sameBytes } from "../system/files.js";
 import { followLinks } from "../system/links.js";
 import type { Syncs } from "../system/syncs.js";
-import { Snapshot } from "./snapshot.js";
 
 /** Told of files before they change, so that they can be put back. */
 export interface Guard {
@@ -31,6 +30,9 @@ export interface FileWrite extends FileBefore {
   /** Undefined removes the file. */
   readonly bytes: Uint8Array | undefined;
 }
+
+/** What files held, by the names that they were asked for; undefined for one that does not exist. */
+export type Contents = ReadonlyMap<string, Uint8Array | undefined>;
 
 interface Parsed {
   readonly bytes: Uint8Array;
@@ -129,9 +131,9 @@ export class Workspace {
     return [...this.#seen.keys()];
   }
 
-  /** Undefined once anything was forgotten, as the names of those files are gone. */
-  snapshot(): Snapshot | undefined {
-    return this.#disk.size === this.#seen.size ? new Snapshot(this.#paths, this.#seen) : undefined;
+  /** The files that were read since `forget`. */
+  contents(): Contents {
+    return new Map(Array.from(this.#paths, ([name, path]) => [name, this.#seen.get(path)]));
   }
 
   /** Whether a file is no longer as it was read. */

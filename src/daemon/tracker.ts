@@ -1,9 +1,10 @@
 import type { Choice, Outcome } from "../reconcile/apply.js";
 import { type AppReport, type Change, hasFailed } from "../reconcile/report.js";
 import type { Run } from "../reconcile/run.js";
-import type { Standstill } from "../reconcile/standstill.js";
+import { reportIfStill } from "../reconcile/standstill.js";
 import type { Repo } from "../repo/model.js";
 import { readRecord } from "../state/record.js";
+import type { Standstill } from "../state/standstills.js";
 import { suspensionFile } from "../state/suspensions.js";
 import { DesiredFiles } from "./desired-files.js";
 import { Fights } from "./fights.js";
@@ -103,9 +104,9 @@ export class Tracker {
 
   /** Stands in for a periodic check of an app for which nothing has changed, and returns its report. */
   confirm(run: Run): AppReport | undefined {
-    if (!this.isDue || this.isBusy || !this.#standstill?.holds(run)) return undefined;
-    this.isDue = false;
-    return this.state;
+    const report = this.isDue && !this.isBusy ? reportIfStill(run, this.app, this.#standstill) : undefined;
+    if (report) this.isDue = false;
+    return report;
   }
 
   begin(): void {
@@ -138,8 +139,7 @@ export class Tracker {
     this.desired.references = references;
     this.isDue ||= this.#wasStirred && (hasNewReferences || mayBeMendedElsewhere(report));
     this.#isOutdated ||= git === undefined && this.desired.wereWrittenSince(run.repo, this.#began);
-    const isDoubtful = this.isDue || this.#isOutdated || hasNewReferences;
-    this.#standstill = isDoubtful ? undefined : standstill;
+    this.#standstill = this.isDue ? undefined : standstill;
     const fought = this.fights.among([...report.changes, ...left]);
     if (report.status === "applied") this.fights.corrected(byHost(report.changes).map(({ option }) => option));
     if (hasFailed(report.status) || left.length === 0) return { report, adoptable: [] };

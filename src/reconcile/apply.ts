@@ -2,7 +2,8 @@ import { error, isError } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import type { Policy } from "../repo/model.js";
 import { readRevisions, writeRevisions } from "../state/revisions.js";
-import { hasDeadClaim } from "../system/lock.js";
+import { readStandstills, type Standstill, writeStandstills } from "../state/standstills.js";
+import { hasDeadClaim, withLock } from "../system/lock.js";
 import { staggered } from "../system/wait.js";
 import { applyPlan } from "./apply-app.js";
 import type { Host } from "./host.js";
@@ -13,7 +14,7 @@ import { type AppReport, type Change, hasFailed, type Report } from "./report.js
 import { Run } from "./run.js";
 import { selectApps } from "./selection.js";
 import { changesOf } from "./shown.js";
-import { Standstill } from "./standstill.js";
+import { standstillOf } from "./standstill.js";
 
 export interface ApplyOptions extends PlanOptions {
   /** Picks which of an app's changes to make. Without it, all. */
@@ -51,14 +52,30 @@ export interface Outcome {
 export async function apply(host: Host, options: ApplyOptions = {}): Promise<Report> {
   const run = await Run.start(host, options);
   const selected = selectApps(run, options.apps);
-  const reports = await applyApps(run, selected, options);
+  const standstills = new Map<string, Standstill>();
+  const onApp = (outcome: Outcome): void => {
+    if (outcome.standstill) standstills.set(outcome.report.app, outcome.standstill);
+    options.onApp?.(outcome);
+  };
+  const reports = await applyApps(run, selected, { ...options, onApp });
   const dropped = selected.filter((_, index) => reports[index] === undefined);
   if (dropped.length > 0) run.problems.push(error("interrupted", `interrupted before applying ${dropped.join(", ")}`));
   const apps = reports.filter((report) => report !== undefined);
   const isComplete =
     options.apps === undefined && !run.problems.some(isError) && !apps.some(({ status }) => hasFailed(status));
   await finishRun(run, isComplete).catch((thrown) => run.problems.push(...problemsOf(thrown)));
+  await keepStandstills(run, standstills);
   return run.report(apps);
+}
+
+async function keepStandstills(run: Run, found: ReadonlyMap<string, Standstill>): Promise<void> {
+  const known = readStandstills(run.store);
+  if ([...found].every(([app, { digest }]) => known.get(app)?.digest === digest)) return;
+  const kept = new Map([...known, ...found].filter(([app]) => run.installed.includes(app)));
+  // A cache is worth no wait, and no error.
+  await withLock(`${run.store.dir}/lock`, async () => writeStandstills(run.store, kept), { timeout: 0 }).catch(
+    () => {},
+  );
 }
 
 /** The report of each app, or undefined for one that the run was stopped before. */
@@ -115,7 +132,7 @@ function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppRep
     files: plan.reading?.app.files.paths() ?? [],
     isStale: () => plan.reading?.app.files.isStale() ?? false,
     references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
-    standstill: Standstill.of(plan, report),
+    standstill: plan.reading && standstillOf(plan.reading),
   });
   return report;
 }

@@ -1,6 +1,7 @@
 import { type Problem, warning } from "../problems/problem.js";
 import type { Desired } from "../repo/model.js";
 import { Journal } from "../state/journal.js";
+import { readStandstills } from "../state/standstills.js";
 import { readSuspension, type Suspension } from "../state/suspensions.js";
 import { staggered } from "../system/wait.js";
 import { checkOnHost } from "./checks.js";
@@ -13,6 +14,7 @@ import type { AppReport, Report, Status } from "./report.js";
 import { Run, type RunOptions } from "./run.js";
 import { selectApps } from "./selection.js";
 import { changesOf } from "./shown.js";
+import { reportIfStill } from "./standstill.js";
 import { type Target, targetsOf } from "./targets.js";
 
 export interface PlanOptions extends RunOptions {
@@ -23,8 +25,9 @@ export interface PlanOptions extends RunOptions {
 /** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
 export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
   const run = await Run.start(host, options);
+  const standstills = readStandstills(run.store);
   const reports = await staggered(selectApps(run, options.apps), async (app) => {
-    const report = reportOf(await planApp(run, app));
+    const report = reportIfStill(run, app, standstills.get(app)) ?? reportOf(await planApp(run, app));
     run.progress(app, undefined);
     return report;
   });

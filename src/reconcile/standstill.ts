@@ -1,52 +1,70 @@
+// An app stands still when it is in sync by the bytes of files alone. While they hash the same, it need not be parsed.
+import { createHash } from "node:crypto";
 import { hasOwnCode } from "../app/scripted/driver.js";
-import type { Snapshot } from "../app/snapshot.js";
+import { decodeText } from "../formats/text.js";
+import { LIMITS } from "../problems/limits.js";
 import { attempt } from "../problems/refusal.js";
+import { Secret } from "../problems/secret.js";
+import type { Declared } from "../repo/model.js";
+import { readRepoFile } from "../repo/paths.js";
 import { Journal } from "../state/journal.js";
 import { readRecord } from "../state/record.js";
+import type { Standstill } from "../state/standstills.js";
 import { readSuspension } from "../state/suspensions.js";
-import type { AppPlan } from "./plan.js";
+import { readAppFile } from "../system/app-files.js";
+import { followLinks } from "../system/links.js";
+import { readsAs } from "./compare.js";
 import type { Reading } from "./reading.js";
 import type { AppReport } from "./report.js";
 import type { Run } from "./run.js";
+import { targetsOf } from "./targets.js";
 
-/**
- * All on the host that an app's being in sync follows from. While it holds and the desired state stays the same,
- * another plan would say the same.
- */
-export class Standstill {
-  readonly #app: string;
-  readonly #dir: string;
-  readonly #files: Snapshot;
-  readonly #record: string;
+/** A hash of our own source, which the build puts in. */
+declare const BUILD: string | undefined;
 
-  /** Undefined unless files alone decide: a getter or a secret can change while they do not. */
-  static of({ reading }: AppPlan, { status, problems }: AppReport): Standstill | undefined {
-    if (status !== "in_sync" || problems.length > 0 || reading === undefined || reading.driver.scripted)
-      return undefined;
-    for (const [id, { option, live }] of reading.live) {
-      const isKnownByHash = option.secret || live.state === "write_only";
-      if (live.state === "unreadable" || (isKnownByHash && reading.desired.values.has(id))) return undefined;
-    }
-    const files = reading.app.files.snapshot();
-    return files && new Standstill(reading, files);
-  }
+/** Compares the app's last reading once more, and hashes the very bytes that it came from. */
+export function standstillOf({ app, driver, desired }: Reading): Standstill | undefined {
+  const { live, contents } = driver.lastRead ?? {};
+  if (!live || !contents || app.hasRepoPanel || desired.problems.length > 0) return undefined;
+  if (![...desired.values.values()].every(isPlain)) return undefined;
+  if ([...live.values()].some((read) => read.live.state === "unreadable")) return undefined;
+  const { targets, problems } = targetsOf(desired, live);
+  if (problems.length > 0 || !targets.every((target) => readsAs(target, target.value))) return undefined;
+  const files = [...contents.keys()].sort();
+  const bytes = files.map((name) => contents.get(name));
+  return { files, digest: digestOf([app.dir, desired.texts, files], bytes) };
+}
 
-  private constructor({ app, record }: Reading, files: Snapshot) {
-    this.#app = app.id;
-    this.#dir = app.dir;
-    this.#files = files;
-    this.#record = JSON.stringify(record);
-  }
+/** What a plan of the app would report, if nothing has moved. It reads every file: no time stamp has a say. */
+export function reportIfStill(run: Run, app: string, standstill: Standstill | undefined): AppReport | undefined {
+  if (standstill === undefined || attempt(() => holds(run, app, standstill)) !== true) return undefined;
+  return { app, status: "in_sync", changes: [], services: [], problems: [], messages: [] };
+}
 
-  holds({ store }: Run): boolean {
-    const holds = attempt(
-      () =>
-        this.#files.holds() &&
-        !hasOwnCode(this.#dir) &&
-        !new Journal(store, this.#app).exists &&
-        readSuspension(store, this.#app) === undefined &&
-        JSON.stringify(readRecord(store, this.#app)) === this.#record,
-    );
-    return holds === true;
-  }
+function holds({ host, repo, store }: Run, app: string, { files, digest }: Standstill): boolean {
+  const dir = `${host.config.appsDir}/${app}`;
+  const desired = repo.apps.get(app);
+  if (desired === undefined || desired.problems.length > 0 || repo.panel(app) || hasOwnCode(dir)) return false;
+  if (host.yunohost?.isBusy || new Journal(store, app).exists || readSuspension(store, app)) return false;
+  // A record that was lost is made again only by a full check.
+  const { result, settled } = readRecord(store, app);
+  if (result === undefined || Object.keys(settled).length > 0) return false;
+  const texts = [desired.common ?? [], desired.override ?? []].flat().map((file) => {
+    const bytes = readRepoFile(repo.dir, file, LIMITS.documentBytes) ?? new Uint8Array();
+    return { file, text: decodeText(bytes, file) };
+  });
+  const bytes = files.map((name) => readAppFile(followLinks(name), LIMITS.fileValueBytes)?.bytes);
+  return digestOf([dir, texts, files], bytes) === digest;
+}
+
+/** A value that stands in its file, and says nothing that depends on what was last applied. */
+function isPlain({ input, refersTo, hides }: Declared): boolean {
+  return !(input instanceof Secret) && refersTo === undefined && hides === undefined;
+}
+
+function digestOf(facts: unknown, contents: readonly (Uint8Array | undefined)[]): string {
+  const engine = [typeof BUILD === "string" && BUILD, process.version];
+  const hash = createHash("sha256").update(JSON.stringify([engine, facts, contents.map((bytes) => bytes?.length)]));
+  for (const bytes of contents) if (bytes) hash.update(bytes);
+  return hash.digest("base64");
 }

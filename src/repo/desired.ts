@@ -20,7 +20,8 @@ export async function loadDesired(repo: Repo, app: string, panel: Panel, secrets
     else if (document) documents.push(document);
   }
   const desired = await readValues(documents, repo.dir, secrets);
-  return { values: desired.values, problems: [...problems, ...desired.problems] };
+  const texts = documents.map(({ file, text }) => ({ file, text }));
+  return { values: desired.values, texts, problems: [...problems, ...desired.problems] };
 }
 
 /** The values of documents of which a later one overrides an earlier. References to files start from `dir`. */

@@ -54,9 +54,9 @@ export interface Repo {
   /** What concerns no single app. An error here, such as a broken policy, stops every write. */
   readonly problems: readonly Problem[];
   policy(app: string): Policy;
-  /** The app's panel in `panels/`, if it has one. Refuses unless the host has set `repo_panels`. */
   /** Whether there is a `panels` folder. */
   readonly hasPanels: boolean;
+  /** The app's panel in `panels/`, if it has one. Refuses unless the host has set `repo_panels`. */
   panel(app: string): Panel | undefined;
 }
 
@@ -83,6 +83,8 @@ export type HealthCheck = { readonly timeout: number } & (
 export interface Desired {
   /** By option id, with overrides merged in. */
   readonly values: ReadonlyMap<string, Declared>;
+  /** The files that it was read from; missing for one that is not the repo's. */
+  readonly texts?: readonly { readonly file: string; readonly text: string }[];
   readonly problems: readonly Problem[];
 }
 

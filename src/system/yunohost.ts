@@ -39,6 +39,11 @@ export class YunoHost {
     this.#lock = join(root, "var/run/moulinette_yunohost.lock");
   }
 
+  /** Whether someone else holds the lock. */
+  get isBusy(): boolean {
+    return this.#stranger() !== undefined;
+  }
+
   /** Runs `work` inside YunoHost's lock. Whatever it starts descends from us, so it may call `yunohost`. */
   async locked<T>(work: () => Promise<T>, patience: Patience): Promise<T> {
     if (this.#isInside()) return work();
@@ -55,7 +60,7 @@ export class YunoHost {
     for (;;) {
       await waitForTurn(() => this.#stranger(), "YunoHost", patience);
       const [outcome] = await Promise.allSettled([read()]);
-      if (this.#stranger() !== undefined) continue;
+      if (this.isBusy) continue;
       if (outcome.status === "rejected") throw outcome.reason;
       return outcome.value;
     }
