@@ -45,21 +45,21 @@ function peers(folder) {
   const offline =
     names.length === 0 ? [] : ["unshare", "-n", ...(process.getuid() === 0 ? [] : ["--map-current-user"])];
   const compare = [process.execPath, join(import.meta.dirname, "compare.js"), folder, options.rounds, ...names];
-  const { plan, apply } = JSON.parse(run([...offline, ...compare]).stdout);
+  const { plan, apply, cold } = JSON.parse(run([...offline, ...compare]).stdout);
   cfenginePlan = plan.CFEngine;
   const rows = (work, { node, ...tools }) => [
     [work, "`node -e 0`", ms(node), "", ""],
     ...Object.entries(tools).map(([tool, time]) => [
-      work,
+      "",
       tool,
       ms(time),
       times(time, node),
-      times(tools.panelsync, time),
+      names.includes(tool) ? times(tools.panelsync, time) : "",
     ]),
   ];
   return [
     ["30 apps of 20 options", "tool", "median", "to bare Node", "panelsync to it"],
-    ...rows("dry run, nothing differs", plan),
+    ...rows("dry run, nothing differs", { ...plan, "panelsync, with no cache": cold }),
     ...rows("apply, one change an app", apply),
   ];
 }

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { PEERS } from "./peers.js";
@@ -17,9 +17,10 @@ export function compareWithPeers(root, rounds, names) {
   const tools = [panelsync(join(root, "usual")), ...peers.map((peer) => other(peer, join(root, peer.program)))];
   // The applies come first, as they leave the servers with nothing to do.
   const [applyNode, ...applies] = race([BARE_NODE, ...tools.map((tool) => tool.apply)], rounds);
-  const [planNode, ...plans] = race([BARE_NODE, ...tools.map((tool) => tool.plan)], rounds);
+  const { plan: uncached } = panelsync(join(root, "uncached"), {}, { cached: false });
+  const [planNode, cold, ...plans] = race([BARE_NODE, uncached, ...tools.map((tool) => tool.plan)], rounds);
   const named = (node, times) => ({ node, ...Object.fromEntries(tools.map(({ name }, n) => [name, times[n]])) });
-  return { plan: named(planNode, plans), apply: named(applyNode, applies) };
+  return { plan: named(planNode, plans), apply: named(applyNode, applies), cold };
 }
 
 /** What a script adds to a plan, in ms an app. */
@@ -41,7 +42,7 @@ export function measureGrowth(root, rounds) {
   });
 }
 
-function panelsync(root, size) {
+function panelsync(root, size, { cached = true } = {}) {
   const server = new GeneratedServer(root, size);
   const command = (name) => [process.execPath, CLI, name, ...server.flags];
   const check = () => server.expectApplied("panelsync");
@@ -50,6 +51,7 @@ function panelsync(root, size) {
     flush(root);
   };
   run(command("apply"));
+  if (!cached) rmSync(join(root, "state/cache.json"));
   return {
     name: "panelsync",
     plan: { command: command("plan"), check },

@@ -20,7 +20,7 @@ test("the desired state is applied at the start and at each commit, with one lin
   const first = server.commit();
   const daemon = await startDaemon(server);
   expect(daemon.output).toContain(`blog: applied at ${first.slice(0, 7)}: theme white → dark; reloaded blog\n`);
-  server.desire("blog", "theme: dark\nmax_rate: 20\n");
+  server.write("repo/apps/blog.yaml", "theme: dark\nmax_rate: 20\n");
   const second = server.commit();
   await logged(daemon, /max_rate 10 → 20/);
   expect([live(server, "max_rate"), server.reloads()]).toEqual(["20", ["blog", "blog"]]);

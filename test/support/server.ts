@@ -1,5 +1,14 @@
 import { execFileSync, spawn } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { onTestFinished } from "vitest";
@@ -99,8 +108,11 @@ export class Server {
     return existsSync(this.path(path)) ? readFileSync(this.path(path), "utf8") : undefined;
   }
 
+  /** In one step, so that a daemon's periodic check never meets an empty file. */
   desire(app, yaml) {
-    this.write(`repo/apps/${app}.yaml`, yaml);
+    this.write("desired", yaml);
+    mkdirSync(this.path("repo/apps"), { recursive: true });
+    renameSync(this.path("desired"), this.path(`repo/apps/${app}.yaml`));
   }
 
   settings(app) {
