@@ -92,9 +92,8 @@ export class Board {
 
   /** Makes every app due, and mends the watches if they have missed a change. */
   onInterval(): void {
-    const trackers = [...this.trackers.values()];
-    if (trackers.some(({ isBusy, files }) => !isBusy && files.anyHasMoved())) void this.#watcher.renew();
-    for (const tracker of trackers) tracker.onInterval();
+    const missed = [...this.trackers.values()].filter((tracker) => tracker.onInterval());
+    if (missed.length > 0) void this.#watcher.renew();
   }
 
   /** No check is due or under way. */

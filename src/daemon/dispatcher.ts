@@ -67,12 +67,12 @@ export class Dispatcher {
       this.#board.manage(selectApps(run, undefined));
       this.#board.opened(run);
       this.#newest = run;
-      for (const tracker of this.#board.trackers.values()) tracker.onRepo(run.repo);
-      for (const { apps, reverts, answer } of requests) answer(this.#ask(run, apps, reverts));
       for (const tracker of this.#board.trackers.values()) {
         const report = tracker.confirm(run);
         if (report) this.#board.checked(run.report([]), tracker, report, false);
+        else tracker.onRepo(run.repo);
       }
+      for (const { apps, reverts, answer } of requests) answer(this.#ask(run, apps, reverts));
       this.#start(run);
     } catch (thrown) {
       this.#newest = undefined;

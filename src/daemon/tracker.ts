@@ -80,8 +80,13 @@ export class Tracker {
     return new Promise((answer) => this.#asking.push({ reverts, answer }));
   }
 
-  onInterval(): void {
-    if (!this.isBusy && this.#failures === 0) this.isDue = true;
+  /** Returns whether one of the app's files has moved since its last check. */
+  onInterval(): boolean {
+    if (this.isBusy) return false;
+    if (this.#failures === 0) this.isDue = true;
+    const hasMoved = this.files.anyHasMoved();
+    if (hasMoved) this.#standstill = undefined;
+    return hasMoved;
   }
 
   onRepo(repo: Repo): void {
@@ -163,6 +168,8 @@ export class Tracker {
       this.#idleWakes = 0;
     }
     this.state = { ...report, checkedAt: Date.now() };
+    // A confirmed standstill began no check that a change could have fallen into.
+    if (!this.isBusy) return undefined;
     this.isBusy = false;
     for (const { answer } of this.#answering.splice(0)) answer(report);
     this.#failures = isFault ? this.#failures + 1 : 0;

@@ -7,7 +7,7 @@ import { isMissing, readFile, unlessMissing } from "../system/files.js";
 /** A file of the desired state at the real path `root`, or undefined if there is none. Problems name it by `file`. */
 export function readRepoFile(root: string, file: string, limit: number): Buffer | undefined {
   try {
-    return readFile(join(root, resolveInRepo(root, file)), limit)?.bytes;
+    return readFile(`${root}/${resolveInRepo(root, file)}`, limit)?.bytes;
   } catch (thrown) {
     const [{ code, message }] = problemsOf(thrown);
     throw new Refusal(error(code, message, { file }));
