@@ -36,7 +36,7 @@ export class Scanner implements Outline {
   /** Moves past white space, and past each comment that a sticky pattern matches. */
   skipBlanks(comment: RegExp): void {
     for (;;) {
-      this.skip(BLANKS);
+      if (this.text.charCodeAt(this.at) <= 32) this.skip(BLANKS);
       const start = this.at;
       if (!this.skip(comment)) return;
       this.addProse(start);

@@ -57,17 +57,19 @@ export const lua = codeSyntax({
 });
 
 const QUOTE = /(["'])/y;
+const HEREDOC = /<<[-~]?["']?([A-Z_]+)["']?/y;
 const ESCAPES = { simple: "a\x07b\bf\fn\nr\rt\te\x1b", numeric: /x[\da-fA-F]{2}/, dropsUnknown: true, bytes: true };
 
 function skipInterpolating(scanner: Scanner, operand: boolean): boolean {
   const start = scanner.at;
-  const marker = scanner.take(/<<[-~]?["']?([A-Z_]+)["']?/y)?.[1];
+  const marker = scanner.text[start] === "<" ? scanner.take(HEREDOC)?.[1] : undefined;
   if (marker === undefined) return skipQuoted(scanner, QUOTE) || (operand && scanner.skip(REGEXP));
   return scanner.skip(new RegExp(`^[ \\t]*${marker}$`, "gm")) || scanner.fail("a heredoc is not closed", start);
 }
 
 function decode(source: string, interpolation: RegExp): string | undefined {
-  if (source[0] === "'") return source.slice(1, -1).replace(/\\([\\'])/g, "$1");
+  const inner = source.slice(1, -1);
+  if (source[0] === "'") return inner.includes("\\") ? inner.replace(/\\([\\'])/g, "$1") : inner;
   return source[0] === '"' && !interpolation.test(source.replace(/\\./g, " ")) ? unescaped(source) : undefined;
 }
 

@@ -32,7 +32,8 @@ export function tokenize(scanner: Scanner, language: Language, close = "", depth
     const first = text[start] ?? "";
     if (first === close) {
       scanner.at += close.length;
-      return tokens;
+      // A list that has grown keeps room for 16 more, and most groups are tiny.
+      return tokens.slice();
     }
     if (first === "") scanner.fail("a bracket is not closed", opened);
     if (first === "\\" && scanner.skip(CONTINUATION)) continue;
@@ -40,10 +41,10 @@ export function tokenize(scanner: Scanner, language: Language, close = "", depth
     let column = start;
     while (column > from && text[column - 1] !== "\n") column--;
     const indent = column > from || from === 0 ? start - column : -1;
-    const bracket = "([{".indexOf(first);
-    if (bracket >= 0) {
+    const closing = first === "(" ? ")" : first === "[" ? "]" : first === "{" ? "}" : undefined;
+    if (closing) {
       scanner.at++;
-      const inner = tokenize(scanner, language, ")]}".charAt(bracket), depth + 1);
+      const inner = tokenize(scanner, language, closing, depth + 1);
       tokens.push({ kind: "group", text: first, start, end: scanner.at, indent, inner });
     } else {
       const kind = skipToken(scanner, language, tokens[tokens.length - 1]);
