@@ -40,9 +40,11 @@ function scan(text: string): Outline {
 function withoutComment(line: string): string {
   if (!/[#/]/.test(line)) return line.trimEnd();
   const scanner = new Scanner(line);
-  // Without its end, the start of a block comment may be a glob.
-  const marks = line.includes(" */") ? /["']|[ \t](?:#|\/[/*] )/g : /["']|[ \t](?:#|\/\/ )/g;
+  const lastBlock = line.trimEnd().endsWith(" */") ? line.lastIndexOf("/* ") : -1;
+  const marks = /["']|[ \t](?:#|\/[/*] )/g;
   for (let mark = scanner.take(marks); mark; mark = scanner.take(marks)) {
+    // A block comment counts only at the line's end: elsewhere it may be a glob, or have more of the value after it.
+    if (mark[0].includes("*") && mark.index + 1 !== lastBlock) continue;
     if (mark[0].length > 1) return line.slice(0, mark.index).trimEnd();
     if (!/\w/.test(line[mark.index - 1] ?? "") && !scanner.skipString(mark[0])) break;
   }
@@ -62,7 +64,7 @@ function literalOf(text: string, afterKey: number, code: string, sign: string): 
     return { start, end, type: "quoted", text: held, quote: (all) => quoted(all, mark) };
   }
   const quote = (all: string): string | undefined => {
-    if (!/^[\s"'#=:[{(]|[\s;{\\]$|[\r\n]|\s(?:#|\/\/ |\*\/)/.test(all) && (all !== "" || sign !== "")) return all;
+    if (!/^[\s"'#=:[{(]|[\s;{\\]$|[\r\n]|\s(?:#|\/\/ )/.test(all) && (all !== "" || sign !== "")) return all;
     if (/^::|^\[[\da-f:]+\]:\d+$/.test(all)) return all;
     if (COLOR.exec(all)?.[0] === all.trim() && COLOR.test(source)) return all;
     // Some readers take quotes for text, so they are added only in a file that has them already.
