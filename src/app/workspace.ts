@@ -31,8 +31,15 @@ export interface FileWrite extends FileBefore {
   readonly bytes: Uint8Array | undefined;
 }
 
-/** What files held, by the names that they were asked for; undefined for one that does not exist. */
-export type Contents = ReadonlyMap<string, Uint8Array | undefined>;
+export interface Content {
+  /** With links followed. */
+  readonly path: string;
+  /** Undefined for a file that does not exist. */
+  readonly bytes: Uint8Array | undefined;
+}
+
+/** What files held, by the names that they were asked for. */
+export type Contents = ReadonlyMap<string, Content>;
 
 interface Parsed {
   readonly bytes: Uint8Array;
@@ -133,7 +140,7 @@ export class Workspace {
 
   /** The files that were read since `forget`. */
   contents(): Contents {
-    return new Map(Array.from(this.#paths, ([name, path]) => [name, this.#seen.get(path)]));
+    return new Map(Array.from(this.#paths, ([name, path]) => [name, { path, bytes: this.#seen.get(path) }]));
   }
 
   /** Whether a file is no longer as it was read. */

@@ -116,23 +116,23 @@ async function applyInTurn(
   }
   const applied = await applyPlan(run, plan, planOptions, options.reportOnly);
   run.progress(app, undefined);
-  return applied && tell(options, applied.plan, applied.report);
+  return applied && tell(run, options, applied.plan, applied.report);
 }
 
 async function planOnly(run: Run, app: string, options: ApplyOptions): Promise<AppReport> {
   const plan = await planApp(run, app);
   run.progress(app, undefined);
-  return tell(options, plan, reportOf(plan));
+  return tell(run, options, plan, reportOf(plan));
 }
 
-function tell({ onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppReport {
+function tell(run: Run, { onApp }: ApplyOptions, plan: AppPlan, report: AppReport): AppReport {
   onApp?.({
     report,
     left: changesOf(plan.left, plan.notes),
     files: plan.reading?.app.files.paths() ?? [],
     isStale: () => plan.reading?.app.files.isStale() ?? false,
     references: [...(plan.reading?.desired.values.values() ?? [])].flatMap(({ refersTo }) => refersTo ?? []),
-    standstill: plan.reading && standstillOf(plan.reading),
+    standstill: plan.reading && standstillOf(run, plan.reading),
   });
   return report;
 }

@@ -1,8 +1,10 @@
 // An app stands still when it is in sync by the bytes of files alone. While they hash the same, it need not be parsed.
 import { createHash } from "node:crypto";
 import { hasOwnCode } from "../app/scripted/driver.js";
+import type { Content } from "../app/workspace.js";
 import { decodeText } from "../formats/text.js";
 import { LIMITS } from "../problems/limits.js";
+import { Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import { Secret } from "../problems/secret.js";
 import type { Declared } from "../repo/model.js";
@@ -23,16 +25,19 @@ import { targetsOf } from "./targets.js";
 declare const BUILD: string | undefined;
 
 /** Compares the app's last reading once more, and hashes the very bytes that it came from. */
-export function standstillOf({ app, driver, desired }: Reading): Standstill | undefined {
+export function standstillOf({ store }: Run, { app, driver, desired }: Reading): Standstill | undefined {
   const { live, contents } = driver.lastRead ?? {};
   if (!live || !contents || app.hasRepoPanel || desired.problems.length > 0) return undefined;
   if (![...desired.values.values()].every(isPlain)) return undefined;
   if ([...live.values()].some((read) => read.live.state === "unreadable")) return undefined;
   const { targets, problems } = targetsOf(desired, live);
   if (problems.length > 0 || !targets.every((target) => readsAs(target, target.value))) return undefined;
+  // A record that is lost or changed by another process is mended only by a full check.
+  const record = attempt(() => readRecord(store, app.id));
+  if (record instanceof Problem || Object.keys(record.settled).length > 0) return undefined;
   const files = [...contents.keys()].sort();
-  const bytes = files.map((name) => contents.get(name));
-  return { files, digest: digestOf([app.dir, desired.texts, files], bytes) };
+  const found = files.flatMap((name) => contents.get(name) ?? []);
+  return { files, digest: digestOf([app.dir, desired.texts, record, files], found) };
 }
 
 /** What a plan of the app would report, if nothing has moved. It reads every file: no time stamp has a say. */
@@ -46,15 +51,14 @@ function holds({ host, repo, store }: Run, app: string, { files, digest }: Stand
   const desired = repo.apps.get(app);
   if (desired === undefined || desired.problems.length > 0 || repo.panel(app) || hasOwnCode(dir)) return false;
   if (host.yunohost?.isBusy || new Journal(store, app).exists || readSuspension(store, app)) return false;
-  // A record that was lost is made again only by a full check.
-  const { result, settled } = readRecord(store, app);
-  if (result === undefined || Object.keys(settled).length > 0) return false;
   const texts = [desired.common ?? [], desired.override ?? []].flat().map((file) => {
     const bytes = readRepoFile(repo.dir, file, LIMITS.documentBytes) ?? new Uint8Array();
     return { file, text: decodeText(bytes, file) };
   });
-  const bytes = files.map((name) => readAppFile(followLinks(name), LIMITS.fileValueBytes)?.bytes);
-  return digestOf([dir, texts, files], bytes) === digest;
+  const found = files
+    .map(followLinks)
+    .map((path) => ({ path, bytes: readAppFile(path, LIMITS.fileValueBytes)?.bytes }));
+  return digestOf([dir, texts, readRecord(store, app), files], found) === digest;
 }
 
 /** A value that stands in its file, and says nothing that depends on what was last applied. */
@@ -62,9 +66,10 @@ function isPlain({ input, refersTo, hides }: Declared): boolean {
   return !(input instanceof Secret) && refersTo === undefined && hides === undefined;
 }
 
-function digestOf(facts: unknown, contents: readonly (Uint8Array | undefined)[]): string {
+function digestOf(facts: unknown, contents: readonly Content[]): string {
   const engine = [typeof BUILD === "string" && BUILD, process.version];
-  const hash = createHash("sha256").update(JSON.stringify([engine, facts, contents.map((bytes) => bytes?.length)]));
-  for (const bytes of contents) if (bytes) hash.update(bytes);
+  const sizes = contents.map(({ path, bytes }) => [path, bytes?.length]);
+  const hash = createHash("sha256").update(JSON.stringify([engine, facts, sizes]));
+  for (const { bytes } of contents) if (bytes) hash.update(bytes);
   return hash.digest("base64");
 }

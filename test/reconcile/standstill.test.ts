@@ -48,9 +48,14 @@ test.each(
       server.write("new", edited(server));
       renameSync(server.path("new"), server.path(CONFIG));
     },
-    "a link to another file"(server) {
-      server.write("other", edited(server));
-      rmSync(server.path(CONFIG));
+    async "an apply of another desired state"(server) {
+      server.write("draft/apps/blog.yaml", "title: My blog\n");
+      const cache = server.read("state/cache.json");
+      await server.run("apply", "--dir", server.path("draft"));
+      server.write("state/cache.json", cache);
+    },
+    "a link to a file with the same bytes"(server) {
+      renameSync(server.path(CONFIG), server.path("other"));
       symlinkSync(server.path("other"), server.path(CONFIG));
     },
     "an upgrade of panelsync"() {
