@@ -5,17 +5,20 @@ import { listFolder, removeFile } from "./files.js";
 import { isAlive, ownIdentity } from "./proc.js";
 import { type Patience, waitForTurn } from "./wait.js";
 
+/** Our own locks that a failing disk did not let us give up. We must not wait for those. */
+const unreleased = new Set<string>();
+
 /**
  * Runs `work` while no other holder of this lock does, in this process or another. The lock is a folder that holds
  * one file, named after its holder. Renaming a folder succeeds only onto an empty one, and a dead holder's file can be
  * removed by name with no risk of removing a live one's: neither step can race.
  */
 export async function withLock<T>(folder: string, work: () => Promise<T>, patience: Patience): Promise<T> {
-  const release = await takeLock(folder, patience);
+  const unlock = await takeLock(folder, patience);
   try {
     return await work();
   } finally {
-    release();
+    unlock();
   }
 }
 
@@ -23,7 +26,17 @@ export async function withLock<T>(folder: string, work: () => Promise<T>, patien
 export async function takeLock(folder: string, patience: Patience): Promise<() => void> {
   const me = ownIdentity();
   await waitForTurn(() => tryLock(folder, me), "another panelsync", patience);
-  return () => removeFile(join(folder, "held", me));
+  return () => {
+    unreleased.add(join(folder, "held", me));
+    release();
+  };
+}
+
+function release(): void {
+  for (const file of unreleased) {
+    removeFile(file);
+    unreleased.delete(file);
+  }
 }
 
 /** Whether a process died while it reached for the lock. Taking the lock clears what it left. */
@@ -35,6 +48,7 @@ export function hasDeadClaim(folder: string): boolean {
 function tryLock(folder: string, me: string): number | undefined {
   const held = join(folder, "held");
   const claim = join(folder, me);
+  release();
   for (;;) {
     const holder = listFolder(held).find(isAlive);
     if (holder !== undefined) return Number.parseInt(holder, 10);

@@ -1,7 +1,7 @@
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { withLock } from "../../src/system/lock.js";
+import { takeLock, withLock } from "../../src/system/lock.js";
 import { temporaryFolder, write } from "../support/server.js";
 
 test("holders take turns, also after one of them fails", async () => {
@@ -34,4 +34,16 @@ test("a dead holder blocks nobody, even when its process id is in use again", as
   write(join(folder, "77-1-oldboot", "77-1-oldboot"), "");
   expect(await withLock(folder, async () => "in", { timeout: 0 })).toBe("in");
   expect(readdirSync(folder, { recursive: true })).toEqual(["held"]);
+});
+
+test("a lock that could not be given up is not waited for", async () => {
+  const folder = temporaryFolder();
+  const unlock = await takeLock(folder, { timeout: 0 });
+  const file = join(folder, "held", readdirSync(join(folder, "held"))[0]);
+  rmSync(file);
+  mkdirSync(file);
+  expect(unlock).toThrow();
+  rmdirSync(file);
+  writeFileSync(file, "");
+  expect(await withLock(folder, async () => "mine", { timeout: 0 })).toBe("mine");
 });
