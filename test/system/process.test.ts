@@ -6,7 +6,7 @@ import { until } from "../support/server.js";
 test("a failure has the command's last words and none of its arguments", async () => {
   const ran = await run(["bash", "-c", "cat >&2; exit 3", "an-argument"], { timeout: 30_000, input: "no room\n" });
   expect(describeFailure(ran)).toBe("exited with status 3: no room");
-  expect((await run(["no-such-command"], { timeout: 30_000 })).failure).toBe("was not found");
+  expect((await run(["/no-such-command"], { timeout: 30_000 })).failure).toBe("was not found");
 });
 
 test("a command that runs out of time is killed with its children", async () => {
