@@ -4,7 +4,12 @@ import type { GitConfig, HostConfig, HttpConfig, NotifyConfig } from "./model.js
 import type { Table } from "./table.js";
 
 export function readGit(table: Table, path: Kind<string>): GitConfig {
-  const url = table.required("url", matching("a git URL, or the path of a repository", /^[^-\s][^\0\n]*$/)) ?? "";
+  // A token in a query would reach git's argument list.
+  const remote = matching(
+    "a git URL with no query, or the path of a repository",
+    /^(?!https?:.*\?[^@]*$)[^-\s][^\0\n]*$/i,
+  );
+  const url = table.required("url", remote) ?? "";
   const branch = matching("the name of a branch", /^(?!.*(?:\.\.|@\{))[^-/\s~^:?*[\\][^\s~^:?*[\\]*$/);
   return {
     // As git has it: whatever has no colon before its first slash is a local path.

@@ -82,6 +82,7 @@ test.each([
   ['dir = "/a"\n[git]\nurl = "/b"', /:1: dir: cannot be set together/],
   ["[git]\nbranch = 'main'", /:1: git.url: is missing/],
   ['[git]\nurl = "--upload-pack=x"', /:2: git.url: must be/],
+  ['[git]\nurl = "https://b/a.git?token=canary"', /:2: git.url: must be a git URL with no query/],
   ['[git]\nurl = "/a"\npath = "../x"', /:3: git.path: must be a folder inside/],
   ['[scripts]\ntimeout = "30d"', /at most 24 days/],
   ['[http]\nlisten = "9470"', /an address and a port/],
