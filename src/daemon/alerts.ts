@@ -11,7 +11,7 @@ import { atRevision, describeDrift } from "./wording.js";
 
 const FILE = `${DAEMON_FOLDER}/alerts.json`;
 const KIND = {
-  shape: is.object({ raised: is.list(is.object({ app: is.nullable(is.text), state: is.text })) }),
+  shape: is.object({ raised: is.list(is.pair(is.nullable(is.text), is.text)) }),
   lost: "which notifications were sent",
 };
 
@@ -34,7 +34,7 @@ export class Alerts {
   constructor(outbox: Outbox, stateDir: string) {
     this.#outbox = outbox;
     this.#store = new Store(stateDir);
-    this.#raised = new Map(this.#store.read(FILE, KIND)[0]?.raised.map(({ app, state }) => [app, state]));
+    this.#raised = new Map(this.#store.read(FILE, KIND)[0]?.raised);
   }
 
   /** `context` gives the host and the revision. */
@@ -73,8 +73,7 @@ export class Alerts {
   }
 
   #save(): void {
-    const raised = Array.from(this.#raised, ([app, state]) => ({ app, state }));
-    const saved = attempt(() => this.#store.write(FILE, [{ raised }]));
+    const saved = attempt(() => this.#store.write(FILE, [{ raised: [...this.#raised] }]));
     if (saved instanceof Problem) logProblem(saved);
   }
 }

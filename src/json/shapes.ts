@@ -35,6 +35,10 @@ export function list<T>(item: Shape<T>): Shape<readonly T[]> {
   return (json) => (Array.isArray(json) ? json.map(item) : misfit());
 }
 
+export function pair<A, B>(first: Shape<A>, second: Shape<B>): Shape<readonly [A, B]> {
+  return (json) => (Array.isArray(json) && json.length === 2 ? [first(json[0]), second(json[1])] : misfit());
+}
+
 /** An object with any keys. */
 export function table<T>(value: Shape<T>): Shape<Record<string, T>> {
   return (json) => Object.fromEntries(Object.entries(keyed(json)).map((entry) => [entry[0], value(entry[1])]));

@@ -46,7 +46,7 @@ export function appendRecord(store: Store, app: string, record: AppRecord, later
 }
 
 export function recordedApps(store: Store): string[] {
-  return store.list("apps", ".jsonl");
+  return store.list("apps", ".json");
 }
 
 /** An option's entry in one of a record's tables, whatever its id: `constructor` is a name like any other. */
@@ -55,7 +55,7 @@ export function entryOf<T>(table: Readonly<Record<string, T>>, id: string): T | 
 }
 
 function fileOf(app: string): string {
-  return `apps/${app}.jsonl`;
+  return `apps/${app}.json`;
 }
 
 function kindOf(app: string): Kind<AppRecord> {

@@ -261,3 +261,10 @@ test("an app waits for those that it comes after, also when they changed a commi
   rmSync(server.path("slow"));
   await becomes(server, "theme", "dark");
 });
+
+test("an alert stored in format 1 still stands, so its recovery is told", async () => {
+  const server = blogServer();
+  server.write("state/daemon/alerts.json", '{"format":1,"raised":[["blog","drift theme"]]}\n');
+  await startDaemon(server);
+  expect(await events(server, 1)).toEqual(["recovery"]);
+});

@@ -118,7 +118,7 @@ test("with committed_only, an edit made while an app waits for another is not ap
   server.desire("blog", "max_rate: 20\n");
   server.write("go", "");
   await logged(daemon, /not committed/);
-  await until(() => server.read("state/apps/blog.jsonl"));
+  await until(() => server.read("state/apps/blog.json"));
   server.desire("blog", "max_rate: 30\n");
   server.commit();
   await logged(daemon, /max_rate 10 → 30/);
