@@ -2,8 +2,7 @@ import { error, isError } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import type { Policy } from "../repo/model.js";
 import { readRevisions, writeRevisions } from "../state/revisions.js";
-import { readStandstills, type Standstill, writeStandstills } from "../state/standstills.js";
-import { hasDeadClaim, withLock } from "../system/lock.js";
+import { keepStandstills, type Standstill } from "../state/standstills.js";
 import { staggered } from "../system/wait.js";
 import { applyPlan } from "./apply-app.js";
 import type { Host } from "./host.js";
@@ -64,18 +63,8 @@ export async function apply(host: Host, options: ApplyOptions = {}): Promise<Rep
   const isComplete =
     options.apps === undefined && !run.problems.some(isError) && !apps.some(({ status }) => hasFailed(status));
   await finishRun(run, isComplete).catch((thrown) => run.problems.push(...problemsOf(thrown)));
-  await keepStandstills(run, standstills);
+  await keepStandstills(run.store, standstills, run.installed);
   return run.report(apps);
-}
-
-async function keepStandstills(run: Run, found: ReadonlyMap<string, Standstill>): Promise<void> {
-  const known = readStandstills(run.store);
-  if ([...found].every(([app, { digest }]) => known.get(app)?.digest === digest)) return;
-  const kept = new Map([...known, ...found].filter(([app]) => run.installed.includes(app)));
-  // A cache is worth no wait, and no error.
-  await withLock(`${run.store.dir}/lock`, async () => writeStandstills(run.store, kept), { timeout: 0 }).catch(
-    () => {},
-  );
 }
 
 /** The report of each app, or undefined for one that the run was stopped before. */
@@ -158,8 +147,7 @@ export async function finishRun(run: Run, isComplete: boolean): Promise<void> {
   const { store, checkout } = run;
   const { attempted, applied } = readRevisions(store);
   const isNew = (stamp: typeof applied): boolean => stamp?.revision !== checkout.revision;
-  const isUntidy = store.isUntidy || hasDeadClaim(`${store.dir}/lock`);
-  if (run.options.signal?.aborted || !(isNew(attempted) || (isComplete && isNew(applied)) || isUntidy)) return;
+  if (run.options.signal?.aborted || !(isNew(attempted) || (isComplete && isNew(applied)) || store.isUntidy)) return;
   await run.withStateLock("", async () => {
     const now = { revision: checkout.revision, time: new Date().toISOString() };
     store.tidy();

@@ -4,7 +4,7 @@ import { didYouMean } from "../problems/nearest.js";
 import { refuse } from "../problems/refusal.js";
 import { openSource } from "../repo/git/source.js";
 import type { Source } from "../repo/model.js";
-import type { Store } from "../state/store.js";
+import { LOCK, type Store } from "../state/store.js";
 import { YunoHost } from "../system/yunohost.js";
 
 /** As long as an upgrade or a slow apply may take. */
@@ -39,5 +39,5 @@ export function notInstalled(app: string, installed: readonly string[]): string 
 
 /** The lock of the state directory's only writer. */
 export function lockFolder(store: Store): string {
-  return store.makeFolder("lock");
+  return store.makeFolder(LOCK);
 }

@@ -1,4 +1,5 @@
 import { isError, type Problem } from "../problems/problem.js";
+import type { STATUSES } from "../state/shapes.js";
 
 /** The result of `plan`, `drift`, `apply` or `rollback`: plain data with no secret in it, printed as it is. */
 export interface Report {
@@ -10,7 +11,7 @@ export interface Report {
   readonly problems: readonly Problem[];
 }
 
-export type Status = "in_sync" | "out_of_sync" | "applied" | "invalid" | "failed" | "rolled_back" | "suspended";
+export type Status = (typeof STATUSES)[number];
 
 export interface AppReport {
   readonly app: string;

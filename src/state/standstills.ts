@@ -1,6 +1,7 @@
 import * as is from "../json/shapes.js";
 import { Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
+import { withLock } from "../system/lock.js";
 import { Store } from "./store.js";
 
 const FILE = "cache.json";
@@ -16,7 +17,14 @@ export function readStandstills({ dir }: Store): Map<string, Standstill> {
   return new Map(read instanceof Problem ? [] : Object.entries(read[0]?.apps ?? {}));
 }
 
-/** Call inside the lock. A cache that cannot be written costs only time. */
-export function writeStandstills({ dir }: Store, standstills: ReadonlyMap<string, Standstill>): void {
-  attempt(() => new Store(dir).write(FILE, [{ apps: Object.fromEntries(standstills) }]));
+/** Adds what was found, and drops the apps that are gone. A cache is worth no wait, and no error. */
+export async function keepStandstills(
+  store: Store,
+  found: ReadonlyMap<string, Standstill>,
+  installed: readonly string[],
+): Promise<void> {
+  const known = readStandstills(store);
+  if ([...found].every(([app, { digest }]) => known.get(app)?.digest === digest)) return;
+  const apps = Object.fromEntries([...known, ...found].filter(([app]) => installed.includes(app)));
+  await withLock(store.lock, async () => store.write(FILE, [{ apps }]), { timeout: 0 }).catch(() => {});
 }

@@ -13,11 +13,13 @@ import {
   unlessMissing,
   writeFile,
 } from "../system/files.js";
+import { hasDeadClaim } from "../system/lock.js";
 import type { Syncs } from "../system/syncs.js";
 
 /** The format of every state file that this release writes, and the newest that it reads. */
 const FORMAT = 1;
 const LARGEST_FILE = 500 * 1024 * 1024;
+export const LOCK = "lock";
 /** Those that are written only inside the lock. */
 const LOCKED_FOLDERS = [".", "apps", "history", "journal", "suspended"];
 
@@ -33,6 +35,8 @@ export interface Kind<T> {
 /** The files of the state directory: versioned, private, written durably, and never fatal when damaged. */
 export class Store {
   readonly dir: string;
+  /** The folder of its only writer's lock. */
+  readonly lock: string;
   /** One warning for each damaged file that was met. */
   readonly problems: Problem[] = [];
   /** The text of each, to tell whether someone has written it anew since. */
@@ -41,6 +45,7 @@ export class Store {
 
   constructor(dir: string) {
     this.dir = dir;
+    this.lock = `${dir}/${LOCK}`;
   }
 
   /** The file's sound lines; none if it is missing. */
@@ -100,7 +105,7 @@ export class Store {
   }
 
   get isUntidy(): boolean {
-    return this.#damaged.size > 0 || this.#leftovers().length > 0;
+    return this.#damaged.size > 0 || this.#leftovers().length > 0 || hasDeadClaim(this.lock);
   }
 
   /** Call inside the lock. Moves aside the damaged files that were met, and removes what killed writers left. */

@@ -41,7 +41,11 @@ function release(): void {
 
 /** Whether a process died while it reached for the lock. Taking the lock clears what it left. */
 export function hasDeadClaim(folder: string): boolean {
-  return listFolder(folder).some((name) => name !== "held" && !isAlive(name));
+  return deadIn(folder).length > 0;
+}
+
+function deadIn(folder: string): string[] {
+  return listFolder(folder).filter((name) => name !== "held" && !isAlive(name));
 }
 
 /** Takes the lock, or returns the process id of its holder. */
@@ -53,9 +57,7 @@ function tryLock(folder: string, me: string): number | undefined {
     const holder = listFolder(held).find(isAlive);
     if (holder !== undefined) return Number.parseInt(holder, 10);
     for (const place of [held, folder]) {
-      for (const name of listFolder(place)) {
-        if (name !== "held" && !isAlive(name)) rmSync(join(place, name), { recursive: true, force: true });
-      }
+      for (const name of deadIn(place)) rmSync(join(place, name), { recursive: true, force: true });
     }
     mkdirSync(claim, { recursive: true, mode: 0o700 });
     writeFileSync(join(claim, me), "", { mode: 0o600 });

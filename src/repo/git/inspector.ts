@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { warning } from "../../problems/problem.js";
 import { refuse } from "../../problems/refusal.js";
+import { TEMPORARY } from "../../system/files.js";
 import { describeFailure } from "../../system/process.js";
 import { sleep } from "../../system/wait.js";
 import type { Checkout } from "../model.js";
@@ -20,7 +21,7 @@ const UNDER_WAY = [
 ] as const;
 
 const INDEX_WAIT_MS = 1000;
-const NOT_EDITORS_FILES = ["*.sw[a-p]", "*~", "*.#*", "*.panelsync-tmp"].map((pattern) => `:!${pattern}`);
+const NOT_EDITORS_FILES = ["*.sw[a-p]", "*~", "*.#*", `*${TEMPORARY}`].map((pattern) => `:!${pattern}`);
 
 const STATUS = ["--porcelain=v2", "-z", "--branch", "--no-ahead-behind", "--no-renames", "--untracked-files=normal"];
 /** What stands before the path of a changed, a conflicting and an untracked file. */

@@ -1,4 +1,5 @@
 import type { AppState } from "../../daemon/model.js";
+import { isError } from "../../problems/problem.js";
 import { count } from "../../reconcile/wording.js";
 import type { Overview } from "../model.js";
 import { appPath, call } from "./api.js";
@@ -43,7 +44,7 @@ function isSettled({ status }: AppState): boolean {
 
 function appRow(state: AppState): HTMLElement {
   const changes = isSettled(state) ? [] : state.changes;
-  const problem = state.problems.find(({ severity }) => severity === "error") ?? state.problems[0];
+  const problem = state.problems.find(isError) ?? state.problems[0];
   return row(
     state.app,
     [badge(state.status), h("span", { class: "checked" }, time(state.checkedAt))],
