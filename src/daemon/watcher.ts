@@ -1,5 +1,8 @@
+import { statSync } from "node:fs";
+import { dirname } from "node:path";
 import { type FSWatcher, watch } from "chokidar";
-import { errno } from "../problems/refusal.js";
+import { Problem } from "../problems/problem.js";
+import { attempt, errno } from "../problems/refusal.js";
 import { log } from "./log.js";
 import { Alarm } from "./timers.js";
 
@@ -11,11 +14,9 @@ export class Watcher {
   readonly #onChange: (path: string) => void;
   readonly #ignored: (path: string) => boolean;
   readonly #failures = new Set<string | undefined>();
-  readonly #unsettled = new Set<string>();
-  readonly #settling = new Alarm(() => {
-    for (const path of this.#unsettled) this.#onChange(path);
-    this.#unsettled.clear();
-  });
+  /** The paths whose watches are beginning, each with the folder that held it then. */
+  readonly #unsettled = new Map<string, string | undefined>();
+  readonly #settling = new Alarm(() => this.#settle());
   #watcher: FSWatcher;
   #paths: ReadonlySet<string> = new Set();
 
@@ -32,9 +33,8 @@ export class Watcher {
     if (this.#watcher.closed) return;
     for (const path of before) if (!now.has(path)) this.#watcher.unwatch(path);
     for (const path of [...now].filter((path) => !before.has(path))) {
+      this.#unsettle(path, folderOf(path));
       this.#watcher.add(path);
-      this.#unsettled.add(path);
-      this.#settling.set(SETTLING_MS);
     }
   }
 
@@ -54,9 +54,27 @@ export class Watcher {
     return this.#watcher.close();
   }
 
+  #unsettle(path: string, folder: string | undefined): void {
+    this.#unsettled.set(path, folder);
+    this.#settling.set(SETTLING_MS);
+  }
+
+  /** If a folder goes between chokidar's look at it and its watch of it, there is neither a watch nor an error. */
+  #settle(): void {
+    const begun = [...this.#unsettled];
+    this.#unsettled.clear();
+    if (begun.some(([path, folder]) => folderOf(path) !== folder)) void this.renew();
+    for (const [path] of begun) this.#onChange(path);
+  }
+
   #start(): FSWatcher {
     return watch([], { atomic: false, followSymlinks: false, persistent: false, ignored: this.#ignored })
-      .on("all", (_event, path) => this.#onChange(path))
+      .on("all", (event, path) => {
+        // Chokidar stops waiting for a missing path once a folder on the way to it has come and gone.
+        const orphans = event === "unlinkDir" ? [...this.#paths].filter((below) => below.startsWith(`${path}/`)) : [];
+        for (const orphan of orphans) this.#unsettle(orphan, "gone");
+        this.#onChange(path);
+      })
       .on("error", (thrown) => {
         const code = errno(thrown);
         const cause = code === "ENOSPC" ? "fs.inotify.max_user_watches is used up" : code;
@@ -64,4 +82,10 @@ export class Watcher {
         this.#failures.add(code);
       });
   }
+}
+
+/** Tells the folder that holds a path from a later one of that name, which may have been given the same inode. */
+function folderOf(path: string): string | undefined {
+  const stats = attempt(() => statSync(dirname(path)));
+  return stats instanceof Problem ? undefined : `${stats.ino} ${stats.birthtimeMs}`;
 }
