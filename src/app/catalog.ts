@@ -8,8 +8,8 @@ import { builtinSource } from "./builtin/source.js";
 import type { AppEntry, AppSource, NameType } from "./model.js";
 import { packageSource } from "./package/source.js";
 import { type RepoPanels, repoPanelSource } from "./repo-panels.js";
+import type { RepoFiles } from "./yunohost/declarations.js";
 import { partsOnDemand } from "./yunohost/on-demand.js";
-import type { RepoFiles } from "./yunohost/source.js";
 
 export interface CatalogOptions {
   readonly config: HostConfig;

@@ -1,6 +1,6 @@
 import type { Input, OpenGroup, Option, Panel, Value } from "../panel/model.js";
 import type { Problem } from "../problems/problem.js";
-import type { Contents } from "./contents.js";
+import type { Content, Contents } from "./contents.js";
 import type { AppJournal, FileWrite, Workspace } from "./workspace.js";
 
 /** Where apps come from: the apps directory, the built-in panels, the parts of YunoHost. One serves one run. */
@@ -32,8 +32,10 @@ export interface AppEntry {
   /** Its own panel. Runs nothing and reads no live value. */
   describe(repoPanel: Panel | undefined): KnownPanel;
   open(options: OpenOptions): App | Promise<App>;
-  /** All that decides its values beside `App.contents`. Undefined if files alone do not, so that it is never cached. */
+  /** All that decides its values beside `App.contents`. Undefined if there is more, so that it is never cached. */
   cacheKey(): string | undefined;
+  /** What a name in `App.contents` holds now, where those are not the names of files. */
+  readonly contentOf?: (name: string) => Content;
 }
 
 /** A panel, and what can be known of it without running a script. */

@@ -5,7 +5,7 @@ import { Problem, warning } from "../problems/problem.js";
 import { attempt, problemsOf, refuse } from "../problems/refusal.js";
 import type { Host } from "../reconcile/host.js";
 import type { Reading } from "../reconcile/plan/model.js";
-import { plan } from "../reconcile/plan/plan.js";
+import { planAndCache } from "../reconcile/plan/plan.js";
 import { withApp } from "../reconcile/plan/read.js";
 import { Run, type RunOptions } from "../reconcile/run.js";
 import { commonFile, hasHostFile, overrideFile } from "../repo/app-files.js";
@@ -173,7 +173,7 @@ async function pendingApps(host: Host, options: RunOptions): Promise<string[]> {
     if (problemsOf(thrown)[0].code !== "waiting_for_hosts") throw thrown;
   });
   if (!run || ![...run.repo.apps.keys()].some((app) => run.catalog.find(app))) return [];
-  const { apps } = await plan(host, { ...options, checkout: run.checkout });
+  const { apps } = await planAndCache(host, { ...options, checkout: run.checkout });
   return apps.flatMap(({ app, status }) => (status === "in_sync" || status === "suspended" ? [] : app));
 }
 

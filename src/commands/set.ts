@@ -117,7 +117,7 @@ async function withAnswers(run: Run, panel: Panel, before: Desired, answers: Set
       const option = panel.options.get(id) ?? refuse("unknown_option", whyUnknown(panel, id));
       if (answer === SECRET_MARKER) refuse("invalid_value", "is the marker of a hidden secret, and not its value");
       if (isReference(answer)) {
-        values.set(id, { input: await follow(answer, option, run.repo.dir, run.host.config.secrets) });
+        values.set(id, await follow(answer, option, run.repo.dir, run.host.config.secrets));
       } else {
         const old = before.values.get(id)?.input;
         const isSecret = old instanceof Secret || (hasPasswordInUrl(answer) && !hasPasswordInUrl(old));

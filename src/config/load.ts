@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import type * as z from "zod/mini";
-import { error } from "../problems/problem.js";
+import { byLine, error } from "../problems/problem.js";
 import { Refusal, refuse } from "../problems/refusal.js";
 import { homeFolder } from "../system/accounts.js";
 import { type ConfigDocument, parseConfigFile, readConfigFile } from "./file.js";
@@ -95,7 +95,7 @@ function check({ data, locate }: ConfigDocument, path: z.ZodMiniType<string>): C
     const why = "cannot be set together with [git]; keep one of the two";
     problems.push(error("invalid_value", why, placeOf(["dir"], locate)));
   }
-  const [first, ...more] = problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  const [first, ...more] = byLine(problems);
   if (first) throw new Refusal(first, ...more);
   return checked.data ?? {};
 }

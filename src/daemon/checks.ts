@@ -44,9 +44,10 @@ export class Checks {
   /** Ends the periodic check of each app whose files are all as they were when it was found in sync. */
   answerFromCache(): void {
     const { scheduler, watch } = this.#parts;
+    const entries = watch.cacheEntries();
     for (const [app, state] of scheduler.states()) {
       const isPeriodic = state.name === "due" && state.reason === "interval";
-      const report = isPeriodic ? cachedReport(this.#run, app, watch.cacheEntryOf(app)) : undefined;
+      const report = isPeriodic ? cachedReport(this.#run, app, entries.get(app)) : undefined;
       if (report === undefined) continue;
       scheduler.send(app, { type: "began" });
       this.#end(report, NO_NEWS, false);

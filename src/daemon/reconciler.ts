@@ -1,6 +1,7 @@
 import { error, isError, type Problem } from "../problems/problem.js";
 import { problemsOf } from "../problems/refusal.js";
 import type { Host } from "../reconcile/host.js";
+import { keepInCache } from "../reconcile/plan/cache.js";
 import { selectApps } from "../reconcile/plan/selection.js";
 import type { AppReport, Report } from "../reconcile/report/report.js";
 import { Run } from "../reconcile/run.js";
@@ -189,7 +190,11 @@ export class Reconciler {
   async #recordProgress(): Promise<void> {
     // After the checks that have just begun, so that the first write waits for none of ours.
     await new Promise(setImmediate);
-    if (this.#newest && !this.#around.signal.aborted) await this.#around.progress.update(this.#newest, this.state());
+    const run = this.#newest;
+    if (run === undefined || this.#around.signal.aborted) return;
+    const state = this.state();
+    await this.#around.progress.update(run, state);
+    if (state.pending.length === 0) await keepInCache(run, this.#parts.watch.cacheEntries());
   }
 
   #keep(work: Promise<unknown>): Promise<void> {

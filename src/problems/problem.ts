@@ -60,3 +60,8 @@ export function asWarning(problem: Problem): Problem {
 export function distinct(problems: readonly Problem[]): Problem[] {
   return [...new Map(problems.map((problem) => [String(problem), problem])).values()];
 }
+
+/** In the order of their lines, for the problems of one file. */
+export function byLine(problems: readonly Problem[]): Problem[] {
+  return problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0));
+}

@@ -1,7 +1,7 @@
 import { Catalog } from "../app/catalog.js";
 import { REPO_PANEL } from "../app/repo-panels.js";
 import type { HostConfig } from "../config/model.js";
-import { rawKeys } from "../repo/desired.js";
+import { rawFiles } from "../repo/desired.js";
 import { openSource } from "../repo/git/source.js";
 import type { Repo, Source } from "../repo/model.js";
 import { readRecord, recordedApps } from "../state/record.js";
@@ -46,11 +46,7 @@ export class Host {
 
   /** The apps that it has now. Without a repo, those that are only a panel there are not among them. */
   catalog(repo?: Repo): Catalog {
-    const files = repo && {
-      dir: repo.dir,
-      ids: [...repo.apps.keys()],
-      keys: (id: string) => (repo.apps.has(id) ? rawKeys(repo, id) : undefined),
-    };
+    const files = repo && { dir: repo.dir, ids: [...repo.apps.keys()], read: (id: string) => rawFiles(repo, id) };
     return new Catalog({ config: this.config, yunohost: this.yunohost, repo, files });
   }
 

@@ -25,10 +25,14 @@ export async function sealValue(value: Value, recipients: readonly string[]): Pr
   return { age: await encrypt(isFileContent(value) ? value.bytes : String(value), recipients) };
 }
 
-export async function decrypt(ciphertext: Uint8Array, keyFile: string | undefined): Promise<Uint8Array> {
-  if (keyFile === undefined) refuse("age_key", "an age value needs [secrets] age_key in the host's config");
+/** `key` is what the key file holds. */
+export async function decrypt(
+  ciphertext: Uint8Array,
+  keyFile: string | undefined,
+  key: Uint8Array = readKeyFile(keyFile),
+): Promise<Uint8Array> {
   const decrypter = new Decrypter();
-  await withIdentities(keyFile, async (identity) => decrypter.addIdentity(identity));
+  await withIdentities(keyFile, key, async (identity) => decrypter.addIdentity(identity));
   try {
     // Given bytes, the library collects its output in a `Response`, which loads all of Node's HTTP client.
     const chunks: Uint8Array[] = [];
@@ -41,14 +45,14 @@ export async function decrypt(ciphertext: Uint8Array, keyFile: string | undefine
     for await (const chunk of await decrypter.decrypt(input)) chunks.push(chunk);
     return Buffer.concat(chunks);
   } catch {
-    const recipients = (await recipientsOf(keyFile)).join(" or ");
+    const recipients = (await withIdentities(keyFile, key, identityToRecipient)).join(" or ");
     refuse("age_decrypt", `the age value is damaged, or not for this host's key; encrypt it to ${recipients}`);
   }
 }
 
 /** The public keys of the identities in a key file. */
 export function recipientsOf(keyFile: string): Promise<string[]> {
-  return withIdentities(keyFile, (identity) => identityToRecipient(identity));
+  return withIdentities(keyFile, readKeyFile(keyFile), identityToRecipient);
 }
 
 /** The bytes of armored text. Its line breaks do not count, since YAML folds them in a quoted value. */
@@ -59,11 +63,21 @@ export function unarmor(armored: string): Uint8Array {
   refuse("invalid_reference", 'an age value is the whole armored text that "panelsync encrypt" or "age -a" prints');
 }
 
-async function withIdentities<T>(file: string, use: (identity: string) => Promise<T>): Promise<T[]> {
+export function readKeyFile(file: string | undefined): Uint8Array {
+  if (file === undefined) refuse("age_key", "an age value needs [secrets] age_key in the host's config");
   const bytes = readFile(file, LIMITS.documentBytes)?.bytes;
-  if (!bytes) refuse("age_key", `does not exist; make an age key with "age-keygen -o ${file}"`, { file });
-  const identities = decodeText(bytes, file).match(/^AGE-SECRET-KEY-\S+/gm);
+  return bytes ?? refuse("age_key", `does not exist; make an age key with "age-keygen -o ${file}"`, { file });
+}
+
+async function withIdentities<T>(
+  file: string | undefined,
+  key: Uint8Array,
+  use: (identity: string) => Promise<T>,
+): Promise<T[]> {
+  const identities = decodeText(key, file ?? "the age key").match(/^AGE-SECRET-KEY-\S+/gm);
   if (!identities) refuse("age_key", 'holds no line that starts with "AGE-SECRET-KEY-"', { file });
   // The library's errors may quote the key.
-  return Promise.all(identities.map(use)).catch(() => refuse("age_key", "holds a damaged age key", { file }));
+  return Promise.all(identities.map((identity) => use(identity))).catch(() =>
+    refuse("age_key", "holds a damaged age key", { file }),
+  );
 }

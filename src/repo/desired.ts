@@ -1,10 +1,10 @@
 import type { HostConfig } from "../config/model.js";
 import type { Panel } from "../panel/model.js";
 import { LIMITS } from "../problems/limits.js";
-import { Problem } from "../problems/problem.js";
+import { byLine, Problem } from "../problems/problem.js";
 import { attempt, problemsOf, refuse } from "../problems/refusal.js";
 import { type AppDocument, parseDocument, type Raw, rawEntries } from "./document.js";
-import type { Declared, Desired, Repo } from "./model.js";
+import type { Declared, Desired, FileBytes, Repo } from "./model.js";
 import { readRepoFile } from "./paths.js";
 import { follow } from "./references.js";
 import { doubt, isReference, type Reference, writtenValue } from "./written.js";
@@ -13,35 +13,55 @@ type Secrets = HostConfig["secrets"] | undefined;
 
 /** What the repo declares for an app, with every problem of its files. Without `secrets`, none is read. */
 export async function loadDesired(repo: Repo, app: string, panel: Panel, secrets: Secrets): Promise<Desired> {
-  const files = repo.apps.get(app);
-  const problems = [...(files?.problems ?? [])];
+  const problems = [...(repo.apps.get(app)?.problems ?? [])];
+  const files: FileBytes[] = [];
   const documents: AppDocument[] = [];
-  for (const file of [files?.common, files?.override]) {
-    const document = file === undefined ? undefined : attempt(() => readListed(repo, file, panel));
-    if (document instanceof Problem) problems.push(document);
-    else if (document) documents.push(document);
+  for (const file of namesOf(repo, app)) {
+    const failure = attempt(() => {
+      const read = readListed(repo, file);
+      documents.push(parseDocument(read.bytes, file, panel));
+      files.push(read);
+    });
+    if (failure instanceof Problem) problems.push(failure);
   }
   const desired = await readValues(documents, repo.dir, secrets);
-  const texts = documents.map(({ file, text }) => ({ file, text }));
-  return { ...desired, texts, problems: [...problems, ...desired.problems] };
+  return { ...desired, files, problems: [...problems, ...desired.problems] };
 }
 
-function readListed({ dir }: Repo, file: string, panel: Panel): AppDocument {
+/** The files that `loadDesired` would read now. */
+export function readAppFiles(repo: Repo, app: string): FileBytes[] {
+  return namesOf(repo, app).map((file) => readListed(repo, file));
+}
+
+function namesOf(repo: Repo, app: string): string[] {
+  const { common = [], override = [] } = repo.apps.get(app) ?? {};
+  return [common, override].flat();
+}
+
+function readListed({ dir }: Repo, file: string): FileBytes {
   const bytes = readRepoFile(dir, file, LIMITS.documentBytes);
   if (bytes === undefined) refuse("file_missing", "was removed while it was being read; try again", { file });
-  return parseDocument(bytes, file, panel);
+  return { file, bytes };
 }
 
 /** An app's keys with overrides merged in, for a panel that depends on them. `loadDesired` reports what is wrong. */
 export function rawKeys(repo: Repo, app: string): Map<string, Raw> {
-  const { common = [], override = [] } = repo.apps.get(app) ?? {};
-  const entries = [common, override].flat().flatMap((file) => {
-    const found = attempt(() =>
-      rawEntries(readRepoFile(repo.dir, file, LIMITS.documentBytes) ?? new Uint8Array(), file),
-    );
-    return found instanceof Problem ? [] : found;
-  });
-  return new Map(entries);
+  return rawFiles(repo, app)?.keys() ?? new Map();
+}
+
+/** `rawKeys` on demand, and bytes that are the same only for the same files. */
+export function rawFiles(repo: Repo, app: string): { bytes: Uint8Array; keys(): Map<string, Raw> } | undefined {
+  if (!repo.apps.has(app)) return undefined;
+  const files = namesOf(repo, app).flatMap((file) => orNothing(() => [readListed(repo, file)]));
+  return {
+    bytes: Buffer.concat(files.flatMap(({ file, bytes }) => [Buffer.from(`${file}\0${bytes.length}\0`), bytes])),
+    keys: () => new Map(files.flatMap(({ file, bytes }) => orNothing(() => rawEntries(bytes, file)))),
+  };
+}
+
+function orNothing<T>(read: () => readonly T[]): readonly T[] {
+  const found = attempt(read);
+  return found instanceof Problem ? [] : found;
 }
 
 /** The values of documents of which a later one overrides an earlier. References to files start from `dir`. */
@@ -64,18 +84,18 @@ export async function readValues(documents: readonly AppDocument[], dir: string,
           continue;
         }
         if (isReference(written)) unresolved.set(id, written);
-        const input = isReference(written) ? await follow(written, key.option, dir, secrets) : written;
+        const followed = isReference(written) ? await follow(written, key.option, dir, secrets) : { input: written };
         unresolved.delete(id);
         const refersTo = isReference(written) && written.from === "file" ? written.target : undefined;
         const reference = isReference(written) ? written : undefined;
-        values.set(id, { input, file, line, refersTo, reference, hides: hidden.get(id) });
+        values.set(id, { ...followed, file, line, refersTo, reference, hides: hidden.get(id) });
         const warning = doubt(key, text);
         if (warning) found.push(warning.at({ file, line, option: id }));
       } catch (thrown) {
         found.push(problemsOf(thrown)[0].at({ file, line, option: id }));
       }
     }
-    problems.push(...found.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)));
+    problems.push(...byLine(found));
   }
   return { values, unresolved, problems };
 }

@@ -106,8 +106,13 @@ export interface Desired {
   /** The options whose reference could not be followed. Each has an error, and nothing may be judged by its live value. */
   readonly unresolved?: ReadonlyMap<string, Reference>;
   /** The files that it was read from; missing for one that is not the repo's. */
-  readonly texts?: readonly { readonly file: string; readonly text: string }[];
+  readonly files?: readonly FileBytes[];
   readonly problems: readonly Problem[];
+}
+
+export interface FileBytes {
+  readonly file: string;
+  readonly bytes: Uint8Array;
 }
 
 export interface Declared {
@@ -120,6 +125,8 @@ export interface Declared {
   readonly refersTo?: string | undefined;
   /** The reference that stands for the value in its file. */
   readonly reference?: Reference | undefined;
+  /** What `sourceOf` gave for that reference. */
+  readonly source?: Secret<Uint8Array> | undefined;
   /** The value in `apps/` that this host's override hides. */
   readonly hides?: { readonly text: string; readonly file: string; readonly line: number } | undefined;
 }

@@ -2,12 +2,13 @@ import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { HostConfig } from "../config/model.js";
 import { decodeExactly } from "../formats/text.js";
-import type { Input, Option } from "../panel/model.js";
+import type { Option } from "../panel/model.js";
 import { LIMITS } from "../problems/limits.js";
 import { problemsOf, refuse } from "../problems/refusal.js";
 import { Secret } from "../problems/secret.js";
 import { readFile, unlessMissing } from "../system/files.js";
-import { decrypt, unarmor } from "./age.js";
+import { decrypt, readKeyFile, unarmor } from "./age.js";
+import type { Declared } from "./model.js";
 import { readRepoFile } from "./paths.js";
 import { requireContent } from "./stand-ins.js";
 import { untilSaved } from "./watched-files.js";
@@ -16,27 +17,34 @@ import type { Reference } from "./written.js";
 /** A secret that is longer is not searched for whether it is all blanks. */
 const BLANK_BYTES = 1024;
 
+type Secrets = HostConfig["secrets"];
+
 /** What a reference stands for. Without `secrets`, a secret one is only checked for its form. */
 export async function follow(
-  { from, target }: Reference,
+  reference: Reference,
   option: Option,
   dir: string,
-  secrets: HostConfig["secrets"] | undefined,
-): Promise<Input | Secret<Input> | undefined> {
+  secrets: Secrets | undefined,
+): Promise<Pick<Declared, "input" | "source">> {
+  const { from, target } = reference;
   try {
     if (from === "file") {
-      const bytes = await onceSaved(join(dir, target), () => readRepoFile(dir, target, LIMITS.fileValueBytes));
-      if (!bytes)
-        refuse("file_missing", "does not exist; its path is from the root of the desired state", { file: target });
-      return option.type === "file" ? { bytes, name: basename(target) } : decodeExactly(bytes, target);
+      const bytes = await onceSaved([join(dir, target)], () => readReferredFile(dir, target));
+      const input = option.type === "file" ? { bytes, name: basename(target) } : decodeExactly(bytes, target);
+      return { input, source: new Secret(bytes) };
     }
-    const bytes = await (from === "secret" ? readSecret(target, secrets) : readAge(target, secrets));
-    if (bytes === undefined) return undefined;
+    if (from === "secret") requireSecretName(target);
+    const ciphertext = from === "age" ? unarmor(target) : undefined;
+    if (secrets === undefined) return { input: undefined };
+    const files = ciphertext ? [] : secrets.dirs.map((folder) => join(folder, target));
+    const source = await onceSaved(files, () => sourceOf(reference, dir, secrets));
+    const bytes = ciphertext ? await decrypt(ciphertext, secrets.ageKey, source) : source;
     if (bytes.length <= BLANK_BYTES && Buffer.from(bytes).toString().trim() === "") {
       const what = from === "secret" ? `the secret "${target}"` : "the age value";
       refuse("secret_empty", `${what} is empty; to empty the option, write "" in place of the reference`);
     }
-    return new Secret(option.type === "file" ? { bytes } : decodeExactly(bytes, "the secret").replace(/\r?\n$/, ""));
+    const input = option.type === "file" ? { bytes } : decodeExactly(bytes, "the secret").replace(/\r?\n$/, "");
+    return { input: new Secret(input), source: new Secret(source) };
   } catch (thrown) {
     // The place to mend is the reference, so the file that it names goes into the message.
     const [{ code, file, message }] = problemsOf(thrown);
@@ -44,22 +52,33 @@ export async function follow(
   }
 }
 
-async function onceSaved(path: string, read: () => Buffer | undefined): Promise<Buffer | undefined> {
+/** The bytes that decide what a reference stands for: those of its file, of its secret, or of the host's age key. */
+export function sourceOf({ from, target }: Reference, dir: string, secrets: Secrets): Uint8Array {
+  if (from === "file") return readReferredFile(dir, target);
+  return from === "secret" ? readSecret(target, secrets) : readKeyFile(secrets.ageKey);
+}
+
+async function onceSaved(paths: readonly string[], read: () => Uint8Array): Promise<Uint8Array> {
   const bytes = read();
-  if (bytes?.length !== 0) return bytes;
-  await untilSaved([path]);
+  if (bytes.length > 0) return bytes;
+  await untilSaved(paths);
   return read();
 }
 
-async function readSecret(name: string, secrets: HostConfig["secrets"] | undefined): Promise<Uint8Array | undefined> {
-  if (!/^[^./\0][^/\0]{0,254}$/.test(name)) {
-    refuse("invalid_reference", 'a secret is named by a file name, with no "/" and no leading dot');
-  }
-  if (secrets === undefined) return undefined;
-  const { dirs, ownKeys } = secrets;
+function readReferredFile(dir: string, file: string): Buffer {
+  const bytes = readRepoFile(dir, file, LIMITS.fileValueBytes);
+  return bytes ?? refuse("file_missing", "does not exist; its path is from the root of the desired state", { file });
+}
+
+function requireSecretName(name: string): void {
+  if (/^[^./\0][^/\0]{0,254}$/.test(name)) return;
+  refuse("invalid_reference", 'a secret is named by a file name, with no "/" and no leading dot');
+}
+
+function readSecret(name: string, { dirs, ownKeys }: Secrets): Buffer {
   for (const dir of dirs) {
     const path = join(dir, name);
-    const found = await onceSaved(path, () => readFile(path, LIMITS.fileValueBytes)?.bytes);
+    const found = readFile(path, LIMITS.fileValueBytes)?.bytes;
     if (found === undefined) continue;
     // They often share a folder with the apps' secrets, and a push could publish one as an app's title.
     if (ownKeys.some((key) => unlessMissing(() => realpathSync(key)) === realpathSync(path))) {
@@ -70,9 +89,4 @@ async function readSecret(name: string, secrets: HostConfig["secrets"] | undefin
   }
   const where = dirs.length > 0 ? `is not in ${dirs.join(" or ")}` : "needs [secrets] dir in the host's config";
   refuse("secret_missing", `the secret "${name}" ${where}`);
-}
-
-async function readAge(armored: string, secrets: HostConfig["secrets"] | undefined): Promise<Uint8Array | undefined> {
-  const ciphertext = unarmor(armored);
-  return secrets && (await decrypt(ciphertext, secrets.ageKey));
 }

@@ -1,15 +1,21 @@
 import * as z from "zod/mini";
 import { Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
+import { problemSchema } from "../problems/schema.js";
 import { withLock } from "../system/lock.js";
-import { tableOf, words } from "./schemas.js";
+import { listOf, tableOf, words } from "./schemas.js";
 import { Store } from "./store.js";
 
 const FILE = "cache.json";
-const entry = z.object({ files: words, digest: z.string() });
+const entry = z.object({
+  files: words,
+  references: listOf(z.object({ from: z.enum(["file", "secret", "age"]), target: z.string() })),
+  warnings: listOf(problemSchema),
+  digest: z.string(),
+});
 const KIND = { schema: z.object({ apps: tableOf(entry) }), lost: "nothing" };
 
-/** The host's files that an app was found in sync by, and a hash of them and of its desired state. */
+/** What an app was found in sync by, what its plan warned of, and a hash of all that. */
 export type CacheEntry = z.infer<typeof entry>;
 
 /** By app. As this is only a cache, one that cannot be read is empty, and nobody is told. */

@@ -15,6 +15,7 @@ const LONGEST_PLAIN = 200;
 export class Digests {
   readonly #store: Store;
   #key: string | undefined;
+  #anyKey = "";
 
   constructor(store: Store) {
     this.#store = store;
@@ -29,6 +30,12 @@ export class Digests {
     this.#key = key;
   }
 
+  /** Undefined until one is kept. */
+  get storedKey(): string | undefined {
+    this.#key ??= this.#readKey();
+    return this.#key;
+  }
+
   of(content: string | Uint8Array, secret: boolean): string {
     if (secret) return `!${this.#hash(content)}`;
     return typeof content === "string" && content.length <= LONGEST_PLAIN ? `=${content}` : `#${this.#hash(content)}`;
@@ -40,8 +47,9 @@ export class Digests {
 
   #hash(content: string | Uint8Array): string {
     // With no key yet no stored hash can match, so any key will do.
-    this.#key ??= this.#readKey() ?? randomBytes(32).toString("hex");
-    return createHmac("sha256", this.#key).update(content).digest("hex");
+    if (this.storedKey === undefined) this.#anyKey ||= randomBytes(32).toString("hex");
+    const key = this.#key ?? this.#anyKey;
+    return createHmac("sha256", key).update(content).digest("hex");
   }
 
   #readKey(): string | undefined {

@@ -39,7 +39,7 @@ export function readHistory(store: Store, app: string): HistoryEntry[] {
 export function addToHistory(store: Store, app: string, entry: Omit<HistoryEntry, "id">, later?: Syncs): void {
   const end = store.readEnd(fileOf(app), kindOf(app));
   if (end && entry.status !== "applied" && outcomeOf(end.last) === outcomeOf(entry)) return;
-  if (end && end.last.id % CUT_EVERY > 0 && end.length + JSON.stringify(entry).length < MOST_BYTES) {
+  if (end && end.last.id % CUT_EVERY > 0 && end.text.length + JSON.stringify(entry).length < MOST_BYTES) {
     store.append(fileOf(app), [{ id: end.last.id + 1, ...entry }], later);
     return;
   }

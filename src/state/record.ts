@@ -49,6 +49,18 @@ export function readRecord(store: Store, app: string): AppRecord {
   return record ?? NO_RECORD;
 }
 
+/** Equal texts give equal records, and comparing them costs less than reading one. */
+export function recordText(store: Store, app: string): string | undefined {
+  return store.text(fileOf(app));
+}
+
+/** Undefined for a file that is damaged. */
+export function readRecordAndText(store: Store, app: string): { record: AppRecord; text?: string } | undefined {
+  const end = store.readEnd(fileOf(app), kindOf(app));
+  if (end) return { record: end.last, text: end.text };
+  return recordText(store, app) === undefined ? { record: NO_RECORD } : undefined;
+}
+
 /** The record as far as it holds for this installation: not at all, if it is another one's. */
 export function recordFor(record: AppRecord, installation: string | undefined): AppRecord {
   return record.installation === undefined || record.installation === installation ? record : NO_RECORD;
@@ -61,7 +73,7 @@ export function writeRecord(store: Store, app: string, record: AppRecord): void 
 /** Like `writeRecord`, for work whose journal waits for `later`. */
 export function appendRecord(store: Store, app: string, record: AppRecord, later: Syncs): void {
   const end = store.readEnd(fileOf(app), kindOf(app));
-  if (end && end.length < JSON.stringify(record).length * MOST_LINES) store.append(fileOf(app), [record], later);
+  if (end && end.text.length < JSON.stringify(record).length * MOST_LINES) store.append(fileOf(app), [record], later);
   else writeRecord(store, app, record);
 }
 

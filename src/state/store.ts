@@ -68,13 +68,17 @@ export class Store {
     return items;
   }
 
-  /** The last line of a file that more can follow, and the length of the whole. */
-  readEnd<T>(name: string, kind: Kind<T>): { last: T; length: number } | undefined {
-    const file = `${this.dir}/${name}`;
-    const text = readText(file);
+  /** The last line of a file that more can follow, and the text of the whole. */
+  readEnd<T>(name: string, kind: Kind<T>): { last: T; text: string } | undefined {
+    const text = this.text(name);
     if (!text?.endsWith("\n")) return undefined;
-    const last = parseLine(text.slice(text.lastIndexOf("\n", text.length - 2) + 1), kind, file);
-    return last === undefined ? undefined : { last, length: text.length };
+    const last = parseLine(text.slice(text.lastIndexOf("\n", text.length - 2) + 1), kind, `${this.dir}/${name}`);
+    return last === undefined ? undefined : { last, text };
+  }
+
+  /** The file as it stands, sound or not. */
+  text(name: string): string | undefined {
+    return readText(`${this.dir}/${name}`);
   }
 
   /** Whether the file was sound when it was read, so that more lines can follow. */

@@ -16,6 +16,7 @@ export class YunoHost {
   /** Later files overlay earlier ones. */
   readonly serviceFiles: readonly string[];
   readonly #lock: string;
+  #disturbances = 0;
 
   /** The host's YunoHost, if `appsDir` is where it keeps its apps. */
   static find(appsDir: string): YunoHost | undefined {
@@ -38,6 +39,11 @@ export class YunoHost {
   /** Whether someone else holds the lock. */
   get isBusy(): boolean {
     return this.#stranger() !== undefined;
+  }
+
+  /** Grows whenever someone else is seen to hold the lock. What was read before then may be out of date. */
+  get disturbances(): number {
+    return this.#disturbances;
   }
 
   /** Runs `work` inside YunoHost's lock. Whatever it starts descends from us, so it may call `yunohost`. */
@@ -82,7 +88,9 @@ export class YunoHost {
   /** A holder that is neither us, nor what started us, nor a getter of ours that called `yunohost`. */
   #stranger(): number | undefined {
     const [holder] = this.#holders();
-    return holder === undefined || this.#isInside() || descendsFrom(holder, process.pid) ? undefined : holder;
+    if (holder === undefined || this.#isInside() || descendsFrom(holder, process.pid)) return undefined;
+    this.#disturbances++;
+    return holder;
   }
 
   #tryLock(): number | undefined {

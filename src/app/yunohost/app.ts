@@ -5,11 +5,14 @@ import type { App, Driver, Live, LiveOption, LiveValue, OpenOptions } from "../m
 import { Workspace } from "../workspace.js";
 import { Change } from "./change.js";
 import { type Context, EXISTS, type Part } from "./part.js";
+import type { Inputs } from "./server/inputs.js";
 import { DATABASE } from "./server/ldap.js";
 
 interface Options extends OpenOptions {
   /** Refuses if the host no longer takes a file for the part, as when its user has become an admin. */
   admit(): void;
+  /** All that the context has been asked for. */
+  readonly inputs: Inputs;
 }
 
 /** A part of the server as an app. */
@@ -34,6 +37,8 @@ export function partApp(context: Context, id: string, part: Part, options: Optio
     exclusive: true,
     fill: (text) => text,
     warnings: () => part.warnings?.() ?? [],
+    // The package of an app that is not installed lies outside the server's files.
+    contents: () => (part.isAbsent?.() ? undefined : options.inputs.contents),
   };
 }
 

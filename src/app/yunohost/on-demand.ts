@@ -1,7 +1,8 @@
 import type { HostConfig } from "../../config/model.js";
 import type { YunoHost } from "../../system/yunohost.js";
 import type { AppSource } from "../model.js";
-import { type RepoFiles, yunohostSource } from "./source.js";
+import type { RepoFiles } from "./declarations.js";
+import { yunohostSource } from "./source.js";
 
 /**
  * The parts of YunoHost. With nothing to manage there are none, so their code is left alone until there is a file to

@@ -6,50 +6,58 @@ import { fixedPanel } from "../bound-app.js";
 import type { AppEntry, AppSource } from "../model.js";
 import { installedApps } from "../package/installed.js";
 import { partApp } from "./app.js";
-import { byOptionId, KINDS, partOf } from "./kinds.js";
-import { type Context, type Folder, itemsOf, type Keys, type Kind, type Part, partId } from "./part.js";
+import { Declarations, type RepoFiles } from "./declarations.js";
+import { KINDS, partOf } from "./kinds.js";
+import { type Context, type Folder, itemsOf, type Kind, type Part, partId } from "./part.js";
 import { existing, missing } from "./parts/references.js";
+import { Inputs } from "./server/inputs.js";
+import { isLook } from "./server/looks.js";
 import { SERVICES } from "./server/permissions.js";
 import { Server } from "./server/server.js";
-
-/** The files of a desired state, before any panel gives their keys a meaning. */
-export interface RepoFiles {
-  readonly dir: string;
-  /** The apps that have a file. */
-  readonly ids: readonly string[];
-  /** Undefined for an app that has no file. */
-  keys(id: string): Keys | undefined;
-}
 
 const FOLDERS: readonly Folder[] = ["domains", "users", "groups", "apps"];
 
 /** The parts of a YunoHost server that the host's config lets a push change. */
 export function yunohostSource(config: HostConfig, yunohost: YunoHost, repo: RepoFiles | undefined): AppSource {
-  const context = contextOf(config, new Server(yunohost.root), repo);
+  const server = new Server(yunohost.root);
+  const declarations = new Declarations(repo);
+  const context = contextOf(config, server, declarations);
   const opened = new Set<string>();
+  let { disturbances } = yunohost;
+  const refreshIfDisturbed = (): void => {
+    if (disturbances !== yunohost.disturbances) server.refresh();
+    ({ disturbances } = yunohost);
+  };
   const entry = (id: string, kind: Kind, name: string): AppEntry => {
-    const admit = (): void => {
+    const admit = (context: Context): void => {
       const refusal = kind.refuse(context, name);
       if (refusal) refuse(refusal.code, refusal.message);
     };
-    const open = (): Part => {
-      admit();
+    const open = (context: Context): Part => {
+      admit(context);
       return kind.open(context, name);
     };
     return {
       hasPanel: () => true,
       describe() {
-        const { panel } = open();
+        const { panel } = open(context);
         return { ...fixedPanel(panel), ...kind.describe?.(panel) };
       },
       open(options) {
         if (options.repoPanel) refuse("bad_panel", `${id} takes no panel from the repo`, { file: `panels/${id}` });
-        // An app is read again when YunoHost was at work meanwhile.
-        if (opened.has(id)) context.server.refresh();
+        // An app is opened again when it may have changed.
+        if (opened.has(id)) server.refresh();
         opened.add(id);
-        return partApp(context, id, open(), { ...options, admit });
+        refreshIfDisturbed();
+        const inputs = new Inputs();
+        const own = contextOf(config, server.noting(inputs), declarations.noting(inputs));
+        return partApp(own, id, open(own), { ...options, admit: () => admit(own), inputs });
       },
-      cacheKey: () => undefined,
+      cacheKey: () => `${yunohost.root} ${[...context.manage]} ${context.repoPanels}`,
+      contentOf(input) {
+        refreshIfDisturbed();
+        return { path: input, bytes: isLook(input) ? server.lookOnce(input) : declarations.bytes(input) };
+      },
     };
   };
   const list = (): string[] => [...KINDS].flatMap((kind) => idsOf(context, ...kind));
@@ -79,22 +87,14 @@ export function yunohostSource(config: HostConfig, yunohost: YunoHost, repo: Rep
   };
 }
 
-function contextOf(config: HostConfig, server: Server, repo: RepoFiles | undefined): Context {
-  const known = new Map<string, Keys | undefined>();
-  const keysOf = (id: string): Keys | undefined => {
-    if (!known.has(id)) {
-      const keys = repo?.keys(id);
-      known.set(id, keys && byOptionId(id, keys));
-    }
-    return known.get(id);
-  };
+function contextOf(config: HostConfig, server: Server, declarations: Declarations): Context {
   const context: Context = {
     server,
     manage: new Set(config.yunohost?.manage),
-    repoDir: repo?.dir,
+    repoDir: declarations.dir,
     repoPanels: config.repoPanels,
-    keys: (id) => keysOf(id) ?? new Map(),
-    isDeclared: (id) => keysOf(id) !== undefined && refusalOf(context, id) === undefined,
+    keys: (id) => declarations.keys(id) ?? new Map(),
+    isDeclared: (id) => declarations.keys(id) !== undefined && refusalOf(context, id) === undefined,
   };
   return context;
 }

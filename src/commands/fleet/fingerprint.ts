@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { decodeText } from "../../formats/text.js";
 import type { Option, Panel, Value } from "../../panel/model.js";
 import { canonical } from "../../panel/values.js";
 import { Secret } from "../../problems/secret.js";
@@ -8,13 +9,14 @@ import type { Desired } from "../../repo/model.js";
  * Stands for how the repo declares an option, so that a clone can tell whether that is what a host found in sync. It
  * tells nothing of a secret: it is made of the reference, or of the whole file that has one in the clear.
  */
-export function fingerprintOf({ values, texts = [] }: Desired, id: string, isSecret: boolean): string {
+export function fingerprintOf({ values, files = [] }: Desired, id: string, isSecret: boolean): string {
   const { input = "", reference, file } = values.get(id) ?? {};
   const hash = createHash("sha256");
   if (input instanceof Secret || (reference && reference.from !== "file")) {
     return hash.update(`${reference?.from}\0${reference?.target}`).digest("hex");
   }
-  if (isSecret) hash.update(texts.find((text) => text.file === file)?.text ?? "");
+  const holder = isSecret ? files.find((read) => read.file === file) : undefined;
+  if (holder) hash.update(decodeText(holder.bytes, holder.file));
   return hash
     .update(typeof input === "object" && input !== null && "bytes" in input ? input.bytes : JSON.stringify(input))
     .digest("hex");

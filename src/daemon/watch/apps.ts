@@ -71,8 +71,9 @@ export class AppWatch {
     return this.#apps.get(app)?.host.anyHasMoved() === true;
   }
 
-  cacheEntryOf(app: string): CacheEntry | undefined {
-    return this.#apps.get(app)?.cacheEntry;
+  /** By app, for those that their last check found in sync. */
+  cacheEntries(): Map<string, CacheEntry> {
+    return new Map([...this.#apps].flatMap(([app, { cacheEntry }]) => (cacheEntry ? [[app, cacheEntry]] : [])));
   }
 
   /** The apps whose files have changed since their checks. The watches have then missed it, and are begun anew. */

@@ -1,10 +1,11 @@
 import { error, isError } from "../../problems/problem.js";
 import { problemsOf } from "../../problems/refusal.js";
-import { type CacheEntry, updateCache } from "../../state/cache.js";
+import type { CacheEntry } from "../../state/cache.js";
 import type { Host } from "../host.js";
-import type { PlanOptions } from "../plan/plan.js";
+import { keepInCache } from "../plan/cache.js";
+import { type PlanOptions, planAndCache } from "../plan/plan.js";
 import { selectApps } from "../plan/selection.js";
-import { hasFailed, type Report } from "../report/report.js";
+import { type AppReport, hasFailed, type Report } from "../report/report.js";
 import { Run } from "../run.js";
 import { applyApps } from "./apply-apps.js";
 import { finishRun, sweep } from "./housekeeping.js";
@@ -17,7 +18,9 @@ export async function apply(host: Host, options: ApplyOptions = {}): Promise<Rep
   const run = await Run.start(host, options);
   const selected = selectApps(run, options.apps);
   const cacheEntries = new Map<string, CacheEntry>();
+  const exclusive: AppReport[] = [];
   const onApp = (outcome: Outcome): void => {
+    if (outcome.isExclusive) exclusive.push(outcome.report);
     if (outcome.cacheEntry) cacheEntries.set(outcome.report.app, outcome.cacheEntry);
     options.onApp?.(outcome);
   };
@@ -32,6 +35,14 @@ export async function apply(host: Host, options: ApplyOptions = {}): Promise<Rep
   } catch (thrown) {
     run.problems.push(...problemsOf(thrown));
   }
-  await updateCache(run.store, cacheEntries, (app) => run.catalog.find(app) !== undefined);
+  await keepInCache(run, cacheEntries);
+  if (exclusive.some(({ status }) => status === "applied") && !run.isStopped) await cacheAnew(run, exclusive);
   return run.report(apps);
+}
+
+/** The write of one such app changes what all of them are read from. A cache is worth no error. */
+async function cacheAnew({ host, checkout }: Run, reports: readonly AppReport[]): Promise<void> {
+  // With this signal, it waits for no lock.
+  const signal = AbortSignal.abort();
+  await planAndCache(host, { checkout, signal, apps: reports.map(({ app }) => app) }).catch(() => {});
 }

@@ -43,6 +43,8 @@ export interface Outcome {
   /** The desired state's files that the app's values refer to. */
   readonly references: readonly string[];
   readonly cacheEntry: CacheEntry | undefined;
+  /** Whether a write of the app may change any file. */
+  readonly isExclusive: boolean;
   /** Nothing was written, as there is a newer desired state for it, or for an app that it comes after. */
   readonly overtaken: boolean;
 }
@@ -57,6 +59,7 @@ export function outcomeOf(run: Run, { plan, report, live, isOvertaken = false }:
     isStale: () => reading?.app.files.isStale() ?? false,
     references: referencesOf(plan),
     cacheEntry: reading && live && isInSync ? cacheEntryOf(run, reading, live) : undefined,
+    isExclusive: reading?.app.exclusive === true,
     overtaken: isOvertaken,
   };
 }

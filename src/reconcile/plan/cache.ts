@@ -1,80 +1,118 @@
-// An app that is in sync by the bytes of files alone need not be parsed again while they hash the same.
+// An app that is in sync by some bytes alone need not be parsed again while they hash the same.
 import { createHash } from "node:crypto";
 import { type Content, contentOf } from "../../app/contents.js";
-import type { Live } from "../../app/model.js";
-import { decodeText } from "../../formats/text.js";
-import { LIMITS } from "../../problems/limits.js";
-import { Problem } from "../../problems/problem.js";
+import type { AppEntry, Live } from "../../app/model.js";
+import { byLine, isError, Problem } from "../../problems/problem.js";
 import { attempt } from "../../problems/refusal.js";
-import { Secret } from "../../problems/secret.js";
-import type { Declared } from "../../repo/model.js";
-import { readRepoFile } from "../../repo/paths.js";
-import type { CacheEntry } from "../../state/cache.js";
+import { readAppFiles } from "../../repo/desired.js";
+import type { FileBytes } from "../../repo/model.js";
+import { sourceOf } from "../../repo/references.js";
+import { type CacheEntry, updateCache } from "../../state/cache.js";
 import { Journal } from "../../state/journal.js";
-import { readRecord } from "../../state/record.js";
+import { readRecordAndText, recordFor, recordText } from "../../state/record.js";
 import { readSuspension } from "../../state/suspensions.js";
+import { Diagnostics } from "../report/diagnostics.js";
 import type { AppReport } from "../report/report.js";
 import type { Run } from "../run.js";
 import { compare } from "./compare.js";
 import type { Reading } from "./model.js";
 import { targetsOf } from "./targets.js";
+import { undeclaredOptions } from "./undeclared.js";
 
 /** A hash of our own source, which the build puts in. */
 declare const BUILD: string | undefined;
 
+/** What a plan was made from. */
+interface Basis {
+  readonly key: string;
+  readonly record: string | undefined;
+  readonly desired: readonly FileBytes[];
+  /** For each of the entry's references. */
+  readonly sources: readonly (Uint8Array | undefined)[];
+  /** For each of the entry's files. */
+  readonly contents: readonly Content[];
+}
+
 /** Compares the app's last live values once more, and hashes the very bytes that they came from. */
 export function cacheEntryOf(run: Run, reading: Reading, live: Live): CacheEntry | undefined {
   const entry = attempt(() => {
-    const { app, desired, digests } = reading;
-    const key = keyOf(run, app.id);
-    if (key === undefined || desired.problems.length > 0 || ![...desired.values.values()].every(isPlain)) return;
+    const { app, desired, digests, mask } = reading;
+    const key = ownPanelOnly(run, app.id)?.cacheKey();
+    if (key === undefined || desired.files === undefined) return;
     if ([...live.values()].some((read) => read.live.state === "unreadable")) return;
     // A record that is lost or changed by another process is mended only by a full check.
-    const record = readRecord(run.store, app.id);
-    if (Object.keys(record.settled).length > 0) return;
-    const { targets, problems } = targetsOf(desired, live);
+    const stored = readRecordAndText(run.store, app.id);
+    const record = stored && recordFor(stored.record, app.installation);
+    if (record === undefined || Object.keys(record.settled).length > 0) return;
+    const { targets, problems: skipped } = targetsOf(desired, live);
     const compared = compare(targets, { record, digests });
-    if ([problems, compared.problems, compared.differences, app.warnings?.() ?? []].flat().length > 0) return;
+    // A warning of a bound file may be of one that could not be read, and so not be hashed.
+    if (compared.differences.length > 0 || compared.problems.length > 0) return;
+    const problems = [
+      ...undeclaredOptions(run, { ...reading, record }),
+      ...byLine([...desired.problems, ...skipped]),
+      ...(app.warnings?.() ?? []),
+    ];
     const contents = app.contents?.();
-    if (contents === undefined) return;
+    if (contents === undefined || problems.some(isError)) return;
+
+    const followed = [...desired.values.values()].flatMap(({ reference, source }) =>
+      reference ? { ...reference, source } : [],
+    );
     const files = [...contents.keys()].sort();
-    const found = files.flatMap((name) => contents.get(name) ?? []);
-    return { files, digest: digestOf([key, desired.texts, record, files], found) };
+    const found = {
+      files,
+      // An age value stands in the desired files, and needs only the host's key.
+      references: followed.map(({ from, target }) => ({ from, target: from === "age" ? "" : target })),
+      warnings: new Diagnostics(mask).masked(problems).problems,
+    };
+    const sources = followed.map(({ source }) => source?.reveal());
+    const read = files.flatMap((name) => contents.get(name) ?? []);
+    const basis = { key, record: stored?.text, desired: desired.files, sources, contents: read };
+    return { ...found, digest: digestOf(run, found, basis) };
   });
   return entry instanceof Problem ? undefined : entry;
 }
 
-/** What a plan of the app would report, if nothing has moved. It reads every file: no time stamp has a say. */
+/** Leaves entries to the plans of other processes. */
+export function keepInCache({ store, catalog }: Run, entries: ReadonlyMap<string, CacheEntry>): Promise<void> {
+  return updateCache(store, entries, (app) => catalog.find(app) !== undefined);
+}
+
+/** What a plan of the app would report, if nothing has moved. It reads everything again: no time stamp has a say. */
 export function cachedReport(run: Run, app: string, entry: CacheEntry | undefined): AppReport | undefined {
   if (entry === undefined || attempt(() => holds(run, app, entry)) !== true) return undefined;
-  return { app, status: "in_sync", changes: [], services: [], problems: [], messages: [] };
+  return { app, status: "in_sync", changes: [], services: [], problems: entry.warnings, messages: [] };
 }
 
-function holds(run: Run, app: string, { files, digest }: CacheEntry): boolean {
+function holds(run: Run, app: string, entry: CacheEntry): boolean {
   const { host, repo, store } = run;
-  const [desired, key] = [repo.apps.get(app), keyOf(run, app)];
-  if (desired === undefined || desired.problems.length > 0 || key === undefined) return false;
+  const found = repo.apps.get(app)?.problems.length === 0 ? ownPanelOnly(run, app) : undefined;
+  const key = found?.cacheKey();
+  if (found === undefined || key === undefined) return false;
   if (host.yunohost?.isBusy || new Journal(store, app).exists || readSuspension(store, app)) return false;
-  const texts = [desired.common ?? [], desired.override ?? []].flat().map((file) => {
-    const bytes = readRepoFile(repo.dir, file, LIMITS.documentBytes) ?? new Uint8Array();
-    return { file, text: decodeText(bytes, file) };
-  });
-  return digestOf([key, texts, readRecord(store, app), files], files.map(contentOf)) === digest;
+  const basis = {
+    key,
+    record: recordText(store, app),
+    desired: readAppFiles(repo, app),
+    sources: entry.references.map((reference) => sourceOf(reference, repo.dir, host.config.secrets)),
+    contents: entry.files.map(found.contentOf ?? contentOf),
+  };
+  return digestOf(run, entry, basis) === entry.digest;
 }
 
-function keyOf({ catalog, repo }: Run, app: string): string | undefined {
-  return repo.panel(app) ? undefined : catalog.find(app)?.cacheKey();
+function ownPanelOnly({ catalog, repo }: Run, app: string): AppEntry | undefined {
+  return repo.panel(app) ? undefined : catalog.find(app);
 }
 
-/** A value that stands in its file, and says nothing that depends on what was last applied. */
-function isPlain({ input, refersTo, hides }: Declared): boolean {
-  return !(input instanceof Secret) && refersTo === undefined && hides === undefined;
-}
-
-function digestOf(facts: unknown, contents: readonly Content[]): string {
-  const engine = [typeof BUILD === "string" && BUILD, process.version];
-  const sizes = contents.map(({ path, bytes }) => [path, bytes?.length]);
-  const hash = createHash("sha256").update(JSON.stringify([engine, facts, sizes]));
-  for (const { bytes } of contents) if (bytes) hash.update(bytes);
+function digestOf({ digests }: Run, entry: Omit<CacheEntry, "digest">, basis: Basis): string {
+  const { key, record, desired, sources, contents } = basis;
+  const engine = [typeof BUILD === "string" && BUILD, process.version, digests.storedKey];
+  const names = [desired.map(({ file }) => file), contents.map(({ path }) => path)];
+  const parts = [...desired.map(({ bytes }) => bytes), ...sources, ...contents.map(({ bytes }) => bytes)];
+  const sizes = parts.map((bytes) => bytes?.length);
+  const facts = [engine, entry.files, entry.references, entry.warnings, key, record, names, sizes];
+  const hash = createHash("sha256").update(JSON.stringify(facts));
+  for (const bytes of parts) if (bytes) hash.update(bytes);
   return hash.digest("base64");
 }

@@ -1,4 +1,4 @@
-import { isError, type Problem, warning } from "../../problems/problem.js";
+import { byLine, isError, type Problem, warning } from "../../problems/problem.js";
 import { problemsOf } from "../../problems/refusal.js";
 import type { Desired } from "../../repo/model.js";
 import { Journal, type JournalView, NO_JOURNAL } from "../../state/journal.js";
@@ -57,7 +57,7 @@ async function planFrom(run: Run, reading: Reading, unfinished: JournalView, pol
   const { files, problems: refused } = await checkOnHost(run, reading, { targets, differences, steps });
   const { services, problems: dropped } = servicesOf(reading, steps, unfinished);
 
-  const ofRepo = [...desired.problems, ...invalid, ...incomparable].sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+  const ofRepo = byLine([...desired.problems, ...invalid, ...incomparable]);
   const problems = [...ofRepo, ...refused, ...dropped, ...(app.warnings?.() ?? [])];
   const plan = { app: app.id, reading, mask, diagnostics, unfinished, targets, steps, left, files, services, problems };
   return { ...plan, status: statusOf(plan) };

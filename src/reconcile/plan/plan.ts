@@ -1,12 +1,12 @@
 import { asWarning, type Problem } from "../../problems/problem.js";
-import { readCache } from "../../state/cache.js";
+import { type CacheEntry, readCache } from "../../state/cache.js";
 import { sameBytes } from "../../system/files.js";
 import { staggered } from "../../system/wait.js";
 import type { Host } from "../host.js";
 import { reportOf } from "../report/app-report.js";
 import type { AppReport, Report } from "../report/report.js";
 import { Run, type RunOptions } from "../run.js";
-import { cachedReport } from "./cache.js";
+import { cachedReport, cacheEntryOf, keepInCache } from "./cache.js";
 import type { AppPlan } from "./model.js";
 import { planApp } from "./plan-app.js";
 import { maskSecretsOf } from "./read.js";
@@ -25,15 +25,34 @@ export interface PlanOptions extends RunOptions {
 
 /** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
 export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
+  return planRun(await Run.start(host, options), options);
+}
+
+/** A plan that leaves what it found in sync in the cache, for a command that writes the state directory anyway. */
+export async function planAndCache(host: Host, options: PlanOptions): Promise<Report> {
   const run = await Run.start(host, options);
+  const found = new Map<string, CacheEntry>();
+  const report = await planRun(run, options, ({ app, status, reading }) => {
+    const entry = reading && status === "in_sync" ? cacheEntryOf(run, reading, reading.live) : undefined;
+    if (entry) found.set(app, entry);
+  });
+  await keepInCache(run, found);
+  return report;
+}
+
+async function planRun(run: Run, options: PlanOptions, onPlan?: (plan: AppPlan) => void): Promise<Report> {
   const cache = readCache(run.store);
   const rivals = new Rivals(run);
-  const planned = await staggered(selectApps(run, options.apps), async (app) => {
+  const reportOn = async (app: string): Promise<AppReport> => {
     const cached = cachedReport(run, app, cache.get(app));
-    const report = cached ?? (await freshReport(run, app, rivals, options));
-    run.progress(app, undefined);
-    return report;
-  });
+    if (cached) return options.diff ? { ...cached, diffs: [] } : cached;
+    const planned = await planApp(run, app, { despiteSuspension: true });
+    onPlan?.(planned);
+    return freshReport(run, planned, rivals, options);
+  };
+  const planned = await staggered(selectApps(run, options.apps), (app) =>
+    reportOn(app).finally(() => run.progress(app, undefined)),
+  );
   await rivals.examine();
   const reports = planned.map((report): AppReport => {
     const conflicts = rivals.conflictsOf(report.app);
@@ -49,8 +68,7 @@ export async function plan(host: Host, options: PlanOptions = {}): Promise<Repor
   return { ...run.report(reports), ...(unmanaged.length > 0 && { unmanaged }) };
 }
 
-async function freshReport(run: Run, app: string, rivals: Rivals, options: PlanOptions): Promise<AppReport> {
-  const planned = await planApp(run, app, { despiteSuspension: true });
+async function freshReport(run: Run, planned: AppPlan, rivals: Rivals, options: PlanOptions): Promise<AppReport> {
   const report = { ...reportOf(planned), ...(options.diff && { diffs: await diffsOf(run, planned) }) };
   const isNotice = ({ code }: Problem): boolean => code === "suspended";
   if (options.asResumed || !report.problems.some(isNotice)) {

@@ -19,14 +19,10 @@ export function installLog(server: Server, app: string): InstallLog | undefined 
   const installed = Number(server.appSettings(app).at("install_time").text);
   const suffix = `-app_install-${app.replace(/__\d+$/, "")}.yml`;
   const folder = server.has(OPERATIONS) ? OPERATIONS : OPERATIONS_IN_11;
-  const file = server
-    .once(folder, () => server.list(folder))
-    .filter((name) => name.endsWith(suffix))
-    .sort()
-    .findLast((name) => {
-      const delay = installed - secondsOf(name);
-      return delay >= 0 && delay <= SLACK_SECONDS;
-    });
+  const file = server.list(folder, suffix).findLast((name) => {
+    const delay = installed - secondsOf(name);
+    return delay >= 0 && delay <= SLACK_SECONDS;
+  });
   if (file === undefined) return undefined;
   const log = server.document(`${folder}/${file}`);
   if (!log.exists) return undefined;

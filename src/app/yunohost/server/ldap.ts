@@ -42,13 +42,17 @@ const SEARCH = [
 ];
 
 /** One anonymous search, which cannot see passwords. It takes some milliseconds, so it is waited for like a file. */
-export function searchDirectory(ldapsearch: string): Directory {
-  const ran = spawnSync(ldapsearch, SEARCH, { encoding: "utf8", timeout: 20_000, maxBuffer: 256 * 1024 * 1024 });
+export function searchDirectory(ldapsearch: string): Buffer {
+  const ran = spawnSync(ldapsearch, SEARCH, { timeout: 20_000, maxBuffer: 256 * 1024 * 1024 });
   if (ran.error || ran.status !== 0) {
-    const why = errno(ran.error) ?? (ran.stderr.trim() || `status ${ran.status}`);
+    const why = errno(ran.error) ?? (String(ran.stderr).trim() || `status ${ran.status}`);
     refuse("ldap_failed", `YunoHost's directory cannot be read, as ldapsearch failed (${why}); does slapd run?`);
   }
-  const entries = parseLdif(ran.stdout);
+  return ran.stdout;
+}
+
+export function parseDirectory(ldif: string): Directory {
+  const entries = parseLdif(ldif);
   const under = <T>(unit: string, make: (entry: Entry, name: string) => T): Map<string, T> =>
     new Map(
       entries.flatMap((entry) => {

@@ -3,7 +3,7 @@ import { textOf } from "../../../panel/properties.js";
 import { LIMITS } from "../../../problems/limits.js";
 import { refuse } from "../../../problems/refusal.js";
 import { readFile } from "../../../system/files.js";
-import type { Server } from "./server.js";
+import { APPS, type Server } from "./server.js";
 
 const CATALOGS = "/var/cache/yunohost/repo";
 const CATALOG_BYTES = 256 * 1024 * 1024;
@@ -18,20 +18,26 @@ export interface Manifest {
   readonly permissions: readonly string[] | undefined;
 }
 
-/** The manifest of a package's folder, or of an installed app's. */
+/** The manifest of a package's folder. */
 export function manifestIn(folder: string): Manifest | undefined {
-  const text = (file: string) => readFile(file, LIMITS.documentBytes)?.bytes.toString();
-  const [tomlFile, jsonFile] = [`${folder}/manifest.toml`, `${folder}/manifest.json`];
-  const toml = text(tomlFile);
-  if (toml !== undefined) return manifestOf(readDocument(toml, tomlFile));
-  const json = text(jsonFile);
-  return json === undefined ? undefined : manifestOf(parseJson(json, jsonFile));
+  return manifestFrom(folder, (name) => readFile(`${folder}/${name}`, LIMITS.documentBytes)?.bytes.toString());
+}
+
+export function installedManifest(server: Server, app: string): Manifest | undefined {
+  return manifestFrom(server.path(`${APPS}/${app}`), (name) => server.text(`${APPS}/${app}/${name}`));
+}
+
+function manifestFrom(folder: string, text: (name: string) => string | undefined): Manifest | undefined {
+  const toml = text("manifest.toml");
+  if (toml !== undefined) return manifestOf(readDocument(toml, `${folder}/manifest.toml`));
+  const json = text("manifest.json");
+  return json === undefined ? undefined : manifestOf(parseJson(json, `${folder}/manifest.json`));
 }
 
 /** The manifests of the apps in the server's catalogs, by id. */
 export function catalog(server: Server): ReadonlyMap<string, () => Manifest> {
   return server.once(CATALOGS, () => {
-    const files = server.list(CATALOGS).filter((name) => name.endsWith(".json"));
+    const files = server.list(CATALOGS, ".json");
     const entries = files.flatMap((name) => {
       const file = server.path(`${CATALOGS}/${name}`);
       return Object.entries(tableOf(parseJson(readFile(file, CATALOG_BYTES)?.bytes.toString() ?? "{}", file).apps));

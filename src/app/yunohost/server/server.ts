@@ -1,35 +1,50 @@
 import { join } from "node:path";
-import { LIMITS } from "../../../problems/limits.js";
 import { attempt, must } from "../../../problems/refusal.js";
-import { isMissing, listFolder, readFile } from "../../../system/files.js";
 import { Document } from "./document.js";
-import { type Directory, searchDirectory } from "./ldap.js";
+import { Inputs } from "./inputs.js";
+import { type Directory, parseDirectory } from "./ldap.js";
+import { APPS, type Look, lookAt, namesOf, programIn } from "./looks.js";
 
-export const APPS = "/etc/yunohost/apps";
+export { APPS };
+
+interface Known {
+  readonly value: unknown;
+  readonly inputs: Inputs;
+}
 
 /** A YunoHost server as one run sees it. It is read once between two writes. */
 export class Server {
   readonly #root: string;
-  readonly #known = new Map<string, unknown>();
+  readonly #known: Map<string, Known>;
+  #inputs: Inputs | undefined;
 
-  constructor(root: string) {
+  constructor(root: string, known = new Map<string, Known>(), inputs?: Inputs) {
     this.#root = root;
+    this.#known = known;
+    this.#inputs = inputs;
   }
 
+  /** The same server, which adds to `inputs` all that its answers rest on. */
+  noting(inputs: Inputs): Server {
+    return new Server(this.#root, this.#known, inputs);
+  }
+
+  /** For a message, a watch or a command. What is read from it is not noted. */
   path(file: string): string {
     return join(this.#root, file);
   }
 
   has(file: string): boolean {
-    return !isMissing(this.path(file));
+    return this.#look(`exists ${file}`) !== undefined;
   }
 
-  list(folder: string): string[] {
-    return listFolder(this.path(folder));
+  /** The names in a folder that end so. */
+  list(folder: string, ending: string): string[] {
+    return namesOf(this.lookOnce(`names ${folder}/*${ending}`));
   }
 
   bytes(file: string): Buffer | undefined {
-    return readFile(this.path(file), LIMITS.fileValueBytes)?.bytes;
+    return this.#look(`file ${file}`);
   }
 
   text(file: string): string | undefined {
@@ -40,19 +55,36 @@ export class Server {
     return this.once(file, () => Document.parse(this.bytes(file), this.path(file)));
   }
 
-  /** Where Debian installs a program, else wherever `PATH` finds it. */
   program(name: string): string {
-    return this.has(`/usr/bin/${name}`) ? this.path(`/usr/bin/${name}`) : name;
+    return programIn(this.#root, name);
   }
 
   get directory(): Directory {
-    return must(this.once("ldap", () => attempt(() => searchDirectory(this.program("ldapsearch")))));
+    return must(this.once("directory", () => attempt(() => parseDirectory(String(this.lookOnce("ldap "))))));
   }
 
-  /** What `read` gave for this key since the last write. A key belongs to one caller, and so to one type. */
+  lookOnce(look: Look): Buffer | undefined {
+    return must(this.once(look, () => attempt(() => this.#look(look))));
+  }
+
+  /**
+   * What `read` gave for this key since the last write. It must read through this very object. A key belongs to one
+   * caller, and so to one type.
+   */
   once<T>(key: string, read: () => T): T {
-    if (!this.#known.has(key)) this.#known.set(key, read());
-    return this.#known.get(key) as T;
+    let known = this.#known.get(key);
+    if (known === undefined) {
+      const [outer, inputs] = [this.#inputs, new Inputs()];
+      this.#inputs = inputs;
+      try {
+        known = { value: read(), inputs };
+      } finally {
+        this.#inputs = outer;
+        outer?.include(inputs);
+      }
+      this.#known.set(key, known);
+    } else this.#inputs?.include(known.inputs);
+    return known.value as T;
   }
 
   /** Drops what was read, as something may have changed it. */
@@ -65,7 +97,7 @@ export class Server {
   }
 
   get apps(): readonly string[] {
-    return this.once(APPS, () => this.list(APPS).filter((app) => this.has(`${APPS}/${app}/settings.yml`)));
+    return namesOf(this.lookOnce("apps "));
   }
 
   /** Whether Debian has a user or a group of this name. YunoHost's own are not in those files. */
@@ -75,5 +107,10 @@ export class Server {
 
   appSettings(app: string): Document {
     return this.document(`${APPS}/${app}/settings.yml`);
+  }
+
+  #look(look: Look): Buffer | undefined {
+    const read = (): Buffer | undefined => lookAt(this.#root, look);
+    return this.#inputs ? this.#inputs.note(look, read) : read();
   }
 }

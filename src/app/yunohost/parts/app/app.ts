@@ -6,7 +6,7 @@ import { existsOption, ownPanel } from "../../panels.js";
 import { type Context, EXISTS, itemsOf, type Keys, type Kind, type Part, partId } from "../../part.js";
 import { installLog } from "../../server/install-log.js";
 import { DATABASE } from "../../server/ldap.js";
-import { type Manifest, manifestIn } from "../../server/manifest.js";
+import { installedManifest, type Manifest } from "../../server/manifest.js";
 import { readPermissions, SERVICES, SYSTEM_PERMISSIONS } from "../../server/permissions.js";
 import { APPS, type Server } from "../../server/server.js";
 import { checkShell, shellWaitsFor } from "../lock-out.js";
@@ -111,7 +111,7 @@ function openApp(context: Context, name: string): Part {
   const { server } = context;
   const keys = context.keys(partId("apps", name));
   const isInstalled = server.apps.includes(name);
-  const manifest = isInstalled ? manifestIn(server.path(`${APPS}/${name}`)) : comingManifest(context, name, keys);
+  const manifest = isInstalled ? installedManifest(server, name) : comingManifest(context, name, keys);
   const current = () => (server.apps.includes(name) ? readPermissions(server, name) : new Map());
   const permissions = isInstalled ? [...current().keys()] : (manifest?.permissions ?? permissionsIn(keys.keys()));
   const panel = appPanel(name, keys, manifest, permissions, {
