@@ -8,15 +8,28 @@ export const CORE = "core";
 
 /** The first that matches a file is its part. */
 const PARTS = [
-  [CORE, /^src\/(formats\/text|app\/(builtin\/source|yunohost\/on-demand))\.ts$/],
-  ["syntaxes", /^src\/(formats|panel|patterns|app\/keys)\//],
+  [
+    CORE,
+    /^src\/formats\/(text|yaml\/(anchors|block-scalar|excerpt|node|simple|tree))\.ts$/,
+    /^src\/app\/(builtin\/source|yunohost\/on-demand|scripted\/driver|package\/(identity|installed|source))\.ts$/,
+    /^src\/(script\/kind|reconcile\/plan\/(cache|plan|rivals|selection|undeclared))\.ts$/,
+  ],
+  [
+    "reading",
+    /^src\/(panel|patterns|reconcile\/plan|app\/package)\//,
+    /^src\/app\/(binds|bound-app|driver|parsed-files|workspace)\.ts$/,
+    /^src\/repo\/(document|keys|written)\.ts$/,
+    /^src\/(problems\/redactor|reconcile\/report\/(app-report|diagnostics|mask))\.ts$/,
+  ],
+  ["syntaxes", /^src\/(formats|app\/keys)\//, /^src\/repo\/json\.ts$/],
+  ["scripts", /^src\/(script|app\/scripted)\//],
   ["builtin", /^src\/app\/builtin\//],
   ["yunohost", /^src\/app\/yunohost\//],
-  ["remote", /^src\/repo\/(fleet\/|git\/(access|clone|fetch|mirror|remote|signatures|snapshots|tip)\.ts$)/],
+  ["remote", /^src\/repo\/(fleet\/|git\/(clone|fetch|signatures)\.ts$)/],
 ];
 
 function partOf(file) {
-  return PARTS.find(([, files]) => files.test(file))?.[0] ?? CORE;
+  return PARTS.find(([, ...patterns]) => patterns.some((pattern) => pattern.test(file)))?.[0] ?? CORE;
 }
 
 /** For each part, the code that hands out those of its files that other parts import. */

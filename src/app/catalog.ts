@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import type { HostConfig } from "../config/model.js";
 import { didYouMean } from "../problems/nearest.js";
 import { error, type Problem } from "../problems/problem.js";
 import { Refusal, refuse } from "../problems/refusal.js";
@@ -8,16 +7,13 @@ import { builtinSource } from "./builtin/source.js";
 import type { AppEntry, AppSource, NameType } from "./model.js";
 import { packageSource } from "./package/source.js";
 import { type RepoPanels, repoPanelSource } from "./repo-panels.js";
-import type { RepoFiles } from "./yunohost/declarations.js";
 import { partsOnDemand } from "./yunohost/on-demand.js";
+import type { PartsOptions } from "./yunohost/source.js";
 
-export interface CatalogOptions {
-  readonly config: HostConfig;
+export interface CatalogOptions extends Omit<PartsOptions, "yunohost"> {
   readonly yunohost: YunoHost | undefined;
   /** Without it, an app that is only a panel in the repo is not found. */
   readonly repo?: RepoPanels | undefined;
-  /** Without it, the parts of YunoHost know nothing of what git is about to create. */
-  readonly files?: RepoFiles | undefined;
 }
 
 /** The apps of this host, whichever source they come from. */
@@ -32,7 +28,7 @@ export class Catalog {
 
   /** Looks at the host again, after something was installed. */
   refresh(): void {
-    this.#sources = sourcesOf(this.#options);
+    this.#sources = sourcesOf({ ...this.#options, earlySearch: undefined });
   }
 
   /** The apps that exist now, sorted. */
@@ -94,11 +90,12 @@ export class Catalog {
 }
 
 /** Of two sources that have an id, the first wins. */
-function sourcesOf({ config, yunohost, repo, files }: CatalogOptions): AppSource[] {
+function sourcesOf(options: CatalogOptions): AppSource[] {
+  const { config, yunohost, repo } = options;
   return [
     packageSource(config, yunohost),
     builtinSource(config, yunohost),
-    ...(yunohost ? [partsOnDemand(config, yunohost, files)] : []),
+    ...(yunohost ? [partsOnDemand({ ...options, yunohost })] : []),
     ...(repo ? [repoPanelSource(repo)] : []),
   ];
 }

@@ -4,6 +4,7 @@ import { isTerminal, paint, printable, STDERR, write } from "./output.js";
 
 /** A run that is over sooner than this shows no progress at all. */
 const QUIET_MS = 400;
+const TICK_MS = 100;
 const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const CLEAR_LINE = "\r\x1b[K";
 
@@ -13,15 +14,15 @@ export async function withProgress<T>(
 ): Promise<T> {
   const doing = new Map<string, string>();
   const waits = new Set<string>();
-  const started = performance.now();
+  let ticks = 0;
   let frame = 0;
   const draw = (): void => {
-    if (doing.size === 0 || performance.now() - started < QUIET_MS) return;
+    if (++ticks * TICK_MS < QUIET_MS || doing.size === 0) return;
     const apps = Array.from(doing, ([app, what]) => (app ? `${app}: ${what}` : what)).join(", ");
     const line = `${FRAMES[frame++ % FRAMES.length]} ${printable(apps)}`.slice(0, (process.stderr.columns || 80) - 1);
     write(STDERR, CLEAR_LINE + paint("dim", line, STDERR));
   };
-  const timer = isTerminal(STDERR) ? setInterval(draw, 100) : undefined;
+  const timer = isTerminal(STDERR) ? setInterval(draw, TICK_MS) : undefined;
   const onProgress = (app: string, what: string | undefined): void => {
     if (what === undefined) doing.delete(app);
     else doing.set(app, what);

@@ -16,6 +16,8 @@ export interface Source {
 export interface OpenOptions {
   /** False takes the last good revision of a remote, if there is one, without asking for a newer. */
   readonly fetch?: boolean;
+  /** False may leave the author out, which spares a process. */
+  readonly author?: boolean;
   readonly signal?: AbortSignal | undefined;
 }
 

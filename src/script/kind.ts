@@ -1,3 +1,7 @@
+export function scriptPath(app: { readonly dir: string }): string {
+  return `${app.dir}/scripts/config`;
+}
+
 /**
  * What a `scripts/config` is, from its text: only the `default` lines, a script that speaks the `protocol` of
  * version 1.0, or `other` code, which may act on any argument.

@@ -198,3 +198,9 @@ export function isNameOf(file: string): (path: string) => boolean {
     return stats?.ino === own.ino && stats.dev === own.dev;
   };
 }
+
+/** Where Debian installs a program, else wherever `PATH` finds it. */
+export function programIn(root: string, name: string): string {
+  const path = join(root, "usr/bin", name);
+  return isMissing(path) ? name : path;
+}

@@ -22,6 +22,17 @@ export async function waitForTurn(holder: () => number | undefined, who: string,
   }
 }
 
+/** False if the time has run out first. */
+export async function pollUntil(isDone: () => boolean, timeout: number): Promise<boolean> {
+  if (isDone()) return true;
+  // Node loads this clock when it is first read.
+  for (const deadline = performance.now() + timeout; performance.now() < deadline; ) {
+    await sleep(10);
+    if (isDone()) return true;
+  }
+  return false;
+}
+
 export function sleep(ms: number): Promise<void> {
   return new Promise((wake) => setTimeout(wake, ms));
 }

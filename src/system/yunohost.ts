@@ -76,6 +76,7 @@ export class YunoHost {
 
   /** The listed processes; none if the first, who holds the lock, is dead. */
   #holders(): number[] {
+    if (!existsSync(this.#lock)) return [];
     const text = unlessMissing(() => readFileSync(this.#lock, "latin1")) ?? "";
     const pids = text.match(/\d+/g)?.map(Number) ?? [];
     return pids[0] !== undefined && isRunning(pids[0]) ? pids : [];

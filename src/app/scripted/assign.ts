@@ -1,11 +1,12 @@
 import { error, Problem } from "../../problems/problem.js";
 import { attempt, must } from "../../problems/refusal.js";
 import { returnedEntries } from "../../script/answers.js";
+import { scriptPath } from "../../script/kind.js";
 import { writeBind } from "../binds.js";
 import type { Assignment } from "../model.js";
 import type { InstalledApp } from "../package/installed.js";
 import { arrayRow, rebound, rows } from "./arrays.js";
-import { type Invocation, type ScriptOptions, Session, scriptPath } from "./session.js";
+import { type Invocation, type ScriptOptions, Session } from "./session.js";
 import { OptionVariables } from "./variables.js";
 
 /** Runs the script with these values in its variables, to check them, write them or act on them. Returns its objections. */

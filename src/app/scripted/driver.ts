@@ -2,7 +2,7 @@ import { LIMITS } from "../../problems/limits.js";
 import type { Problem } from "../../problems/problem.js";
 import { problemsOf, Refusal, refuse } from "../../problems/refusal.js";
 import type { Functions } from "../../script/functions.js";
-import { scriptKind } from "../../script/kind.js";
+import { scriptKind, scriptPath } from "../../script/kind.js";
 import { readFile } from "../../system/files.js";
 import type { Assignment, Driver } from "../model.js";
 import type { InstalledApp } from "../package/installed.js";
@@ -10,7 +10,7 @@ import { assignByScript } from "./assign.js";
 import { guarded } from "./guarded.js";
 import { legacyDriver } from "./legacy.js";
 import { readByScript } from "./read.js";
-import { type ScriptOptions, scriptPath } from "./session.js";
+import type { ScriptOptions } from "./session.js";
 
 /** The driver of an app whose script has code of its own. Refuses a script that it would not be safe to run. */
 export function scriptDriver(app: InstalledApp, options: ScriptOptions): Driver | undefined {

@@ -5,11 +5,12 @@ import { Problem } from "../../problems/problem.js";
 import { attempt, refuse } from "../../problems/refusal.js";
 import { type Answer, answerOf, getterAnswer, returnedEntries } from "../../script/answers.js";
 import { Functions } from "../../script/functions.js";
+import { scriptPath } from "../../script/kind.js";
 import { readBind } from "../binds.js";
 import type { Live, LiveOption, LiveValue } from "../model.js";
 import type { InstalledApp } from "../package/installed.js";
 import { arrayRow, oldText, rebound, rows } from "./arrays.js";
-import { type ScriptOptions, Session, scriptPath } from "./session.js";
+import { type ScriptOptions, Session } from "./session.js";
 
 /** Reads every option in one run of the script, and learns which functions it has. */
 export async function readByScript(

@@ -1,6 +1,7 @@
 import { error, Problem } from "../../problems/problem.js";
 import { problemsOf, Refusal } from "../../problems/refusal.js";
 import { isVariableName, yunohostVariables } from "../../script/environment.js";
+import { scriptPath } from "../../script/kind.js";
 import { readManifest } from "../../script/manifest.js";
 import { type Reply, runScript, type ScriptRun, type Stream } from "../../script/run.js";
 import { Transcript } from "../../script/transcript.js";
@@ -32,10 +33,6 @@ interface Call {
   /** A getter or a validator, whose failure is its option's alone. */
   readonly captured: boolean;
   fault?: Problem;
-}
-
-export function scriptPath(app: Pick<InstalledApp, "dir">): string {
-  return `${app.dir}/scripts/config`;
 }
 
 /** One run of an app's script, with the helpers that the engine provides. */

@@ -1,17 +1,14 @@
-import type { HostConfig } from "../../config/model.js";
-import type { YunoHost } from "../../system/yunohost.js";
 import type { AppSource } from "../model.js";
-import type { RepoFiles } from "./declarations.js";
-import { yunohostSource } from "./source.js";
+import { type PartsOptions, yunohostSource } from "./source.js";
 
 /**
  * The parts of YunoHost. With nothing to manage there are none, so their code is left alone until there is a file to
  * warn of or a name to check.
  */
-export function partsOnDemand(config: HostConfig, yunohost: YunoHost, repo: RepoFiles | undefined): AppSource {
+export function partsOnDemand(options: PartsOptions): AppSource {
   let made: AppSource | undefined;
-  const source = (): AppSource => (made ??= yunohostSource(config, yunohost, repo));
-  if (config.yunohost?.manage.length) return source();
+  const source = (): AppSource => (made ??= yunohostSource(options));
+  if (options.config.yunohost?.manage.length) return source();
   return {
     list: () => [],
     find: () => undefined,

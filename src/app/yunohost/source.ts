@@ -1,6 +1,7 @@
 import type { HostConfig } from "../../config/model.js";
 import { Problem } from "../../problems/problem.js";
 import { attempt, refuse } from "../../problems/refusal.js";
+import type { EarlySearch } from "../../system/ldap.js";
 import type { YunoHost } from "../../system/yunohost.js";
 import { fixedPanel } from "../bound-app.js";
 import type { AppEntry, AppSource } from "../model.js";
@@ -15,11 +16,19 @@ import { isLook } from "./server/looks.js";
 import { SERVICES } from "./server/permissions.js";
 import { Server } from "./server/server.js";
 
+export interface PartsOptions {
+  readonly config: HostConfig;
+  readonly yunohost: YunoHost;
+  /** Without it, the parts know nothing of what git is about to create. */
+  readonly files?: RepoFiles | undefined;
+  readonly earlySearch?: EarlySearch | undefined;
+}
+
 const FOLDERS: readonly Folder[] = ["domains", "users", "groups", "apps"];
 
 /** The parts of a YunoHost server that the host's config lets a push change. */
-export function yunohostSource(config: HostConfig, yunohost: YunoHost, repo: RepoFiles | undefined): AppSource {
-  const server = new Server(yunohost.root);
+export function yunohostSource({ config, yunohost, files: repo, earlySearch }: PartsOptions): AppSource {
+  const server = Server.at(yunohost.root, earlySearch);
   const declarations = new Declarations(repo);
   const context = contextOf(config, server, declarations);
   const opened = new Set<string>();

@@ -25,7 +25,7 @@ export interface PlanOptions extends RunOptions {
 
 /** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
 export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
-  return planRun(await Run.start(host, options), options);
+  return planRun(await Run.startReading(host, options, options.apps), options);
 }
 
 /** A plan that leaves what it found in sync in the cache, for a command that writes the state directory anyway. */

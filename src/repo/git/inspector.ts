@@ -4,7 +4,7 @@ import { warning } from "../../problems/problem.js";
 import { refuse } from "../../problems/refusal.js";
 import { TEMPORARY } from "../../system/files.js";
 import { describeFailure } from "../../system/process.js";
-import { sleep } from "../../system/wait.js";
+import { pollUntil } from "../../system/wait.js";
 import type { Checkout } from "../model.js";
 import { COMMIT_AND_AUTHOR, type Git } from "./git.js";
 import { gitIn, type Worktree } from "./worktree.js";
@@ -37,14 +37,14 @@ export class Inspector {
   /** The commit last asked about. Its author never changes, which spares a daemon a process at each check. */
   #known: readonly string[] = [];
 
-  async inspect(dir: string, worktree: Worktree | undefined): Promise<Inspection> {
+  async inspect(dir: string, worktree: Worktree | undefined, withAuthor: boolean): Promise<Inspection> {
     const outsideGit = { dir, revision: null, author: null, problems: [] };
     if (worktree === undefined) return { checkout: outsideGit, uncommitted: [] };
     await requireIdle(worktree);
     const git = gitIn(dir, worktree);
     const [status] = await Promise.all([
       git.try("status", ...STATUS, "--", ".", ...NOT_EDITORS_FILES),
-      this.#known.length === 0 && this.#learn(git, "HEAD"),
+      withAuthor && this.#known.length === 0 && this.#learn(git, "HEAD"),
     ]);
     if (status.failure !== undefined) {
       const message = `its revision is unknown, as git ${describeFailure(status).split("\n")[0]}`;
@@ -63,6 +63,7 @@ export class Inspector {
     const commit = /^# branch\.oid ([\da-f]+)\0/.exec(status.stdout)?.[1];
     if (commit === undefined) return { checkout: outsideGit, uncommitted };
     if (uncommitted.length > 0) return { checkout: { ...outsideGit, revision: `${commit}+dirty` }, uncommitted };
+    if (!withAuthor) return { checkout: { ...outsideGit, revision: commit }, uncommitted };
     const [, author = null] = this.#known[0] === commit ? this.#known : await this.#learn(git, commit);
     return { checkout: { ...outsideGit, revision: commit, author }, uncommitted };
   }
@@ -76,8 +77,7 @@ export class Inspector {
 
 async function requireIdle(worktree: Worktree): Promise<void> {
   // Editors and shell prompts hold the index for moments.
-  const deadline = performance.now() + INDEX_WAIT_MS;
-  while (existsSync(join(worktree.gitDir, "index.lock")) && performance.now() < deadline) await sleep(10);
+  await pollUntil(() => !existsSync(join(worktree.gitDir, "index.lock")), INDEX_WAIT_MS);
   const operation = underWay(worktree);
   if (operation) refuse("git_busy", `is in the middle of ${operation}; finish or abort it`, { file: worktree.root });
 }

@@ -5,7 +5,7 @@ import { attempt, refuse } from "../../problems/refusal.js";
 import { listFolder, makeFolder, unlessMissing } from "../../system/files.js";
 import { withLock } from "../../system/lock.js";
 import { isAlive } from "../../system/proc.js";
-import { sleep } from "../../system/wait.js";
+import { pollUntil } from "../../system/wait.js";
 import type { ChangeRequest, ChangeResult, Checkout, OpenOptions, Source } from "../model.js";
 import { Stamps, untilSaved } from "../watched-files.js";
 import { Access } from "./access.js";
@@ -36,8 +36,8 @@ export class LocalSource implements Source {
     this.#commitLock = join(config.stateDir, "git/commit-lock");
   }
 
-  async open({ signal }: OpenOptions = {}): Promise<Checkout> {
-    const { checkout, uncommitted } = await this.#inspect(signal);
+  async open(options: OpenOptions = {}): Promise<Checkout> {
+    const { checkout, uncommitted } = await this.#inspect(options);
     if (!this.#config.committedOnly) return checkout;
     const place = { file: checkout.dir };
     if (uncommitted.length > 0) {
@@ -70,7 +70,7 @@ export class LocalSource implements Source {
     const dir = this.#realDir();
     const git = commit || push ? gitIn(dir, findWorktree(dir) ?? notInGit(dir)) : undefined;
     const upstream = git && push ? await upstreamOf(git, dir) : undefined;
-    const edits = resolveEdits(dir, await edit((await this.#inspect(signal)).checkout));
+    const edits = resolveEdits(dir, await edit((await this.#inspect({ signal })).checkout));
     const files = [...edits.keys()];
     if (git === undefined) {
       writeEdits(dir, edits);
@@ -83,14 +83,14 @@ export class LocalSource implements Source {
   }
 
   /** The files are stamped before git is asked, so that an edit which git did not see is never applied in its name. */
-  async #inspect(signal: AbortSignal | undefined): Promise<Inspection> {
+  async #inspect({ signal, author = true }: OpenOptions): Promise<Inspection> {
     for (let round = 1; ; round++) {
       await this.#untilCommitted();
       const dir = this.#realDir();
       const worktree = findWorktree(dir);
       const stamps = new Stamps(dir, this.#config.host);
       if (round < ROUNDS && (await untilSaved(stamps.empty, signal))) continue;
-      const { checkout, uncommitted } = await this.#inspector.inspect(dir, worktree);
+      const { checkout, uncommitted } = await this.#inspector.inspect(dir, worktree, author);
       const isBusy = (): boolean =>
         worktree !== undefined && (underWay(worktree) !== undefined || this.#isCommitting());
       if (round < ROUNDS && worktree && (isBusy() || !stamps.areCurrent())) continue;
@@ -102,10 +102,8 @@ export class LocalSource implements Source {
 
   /** An edit of ours is no desired state until its commit is made. */
   async #untilCommitted(): Promise<void> {
-    for (const deadline = performance.now() + COMMIT_WAIT_MS; this.#isCommitting(); await sleep(10)) {
-      if (performance.now() < deadline) continue;
-      refuse("git_busy", "is in the middle of a commit by panelsync; try again when it is made", { file: this.#dir });
-    }
+    if (await pollUntil(() => !this.#isCommitting(), COMMIT_WAIT_MS)) return;
+    refuse("git_busy", "is in the middle of a commit by panelsync; try again when it is made", { file: this.#dir });
   }
 
   #isCommitting(): boolean {

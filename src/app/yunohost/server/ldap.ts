@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { errno, refuse } from "../../../problems/refusal.js";
+import { refuse } from "../../../problems/refusal.js";
 
 export interface User {
   readonly fullname: string;
@@ -32,24 +31,6 @@ export interface Directory {
 
 /** The file that slapd writes to, whichever entry changes. */
 export const DATABASE = "/var/lib/ldap/data.mdb";
-
-const CLASSES = ["mailDomain", "groupOfNamesYnh", "inetOrgPerson", "sudoRole", "permissionYnh"];
-const SEARCH = [
-  ..."-x -LLL -o ldif-wrap=no -H ldap://localhost -b dc=yunohost,dc=org".split(" "),
-  `(|${CLASSES.map((name) => `(objectClass=${name})`).join("")})`,
-  ..."virtualdomain uid cn mail maildrop mailuserquota loginShell homeDirectory member sudoOption".split(" "),
-  ..."groupPermission label showTile isProtected URL".split(" "),
-];
-
-/** One anonymous search, which cannot see passwords. It takes some milliseconds, so it is waited for like a file. */
-export function searchDirectory(ldapsearch: string): Buffer {
-  const ran = spawnSync(ldapsearch, SEARCH, { timeout: 20_000, maxBuffer: 256 * 1024 * 1024 });
-  if (ran.error || ran.status !== 0) {
-    const why = errno(ran.error) ?? (String(ran.stderr).trim() || `status ${ran.status}`);
-    refuse("ldap_failed", `YunoHost's directory cannot be read, as ldapsearch failed (${why}); does slapd run?`);
-  }
-  return ran.stdout;
-}
 
 export function parseDirectory(ldif: string): Directory {
   const entries = parseLdif(ldif);

@@ -1,23 +1,29 @@
 // Every way in which a server is read. Each gives bytes, so that the cache can hash them and look again.
 import { join } from "node:path";
 import { LIMITS } from "../../../problems/limits.js";
-import { isMissing, listFolder, readFile } from "../../../system/files.js";
-import { searchDirectory } from "./ldap.js";
+import { isMissing, readFile } from "../../../system/files.js";
+import { type EarlySearch, searchDirectory } from "../../../system/ldap.js";
 
 export const APPS = "/etc/yunohost/apps";
 
+export interface Place {
+  readonly root: string;
+  /** A folder such as that of the logs is long, and many looks pass through it. */
+  list(folder: string): readonly string[];
+  readonly earlySearch: EarlySearch | undefined;
+}
+
 const LOOKS = {
-  file: (root, file) => readFile(join(root, file), LIMITS.fileValueBytes)?.bytes,
-  exists: (root, file) => (isMissing(join(root, file)) ? undefined : Buffer.alloc(0)),
+  file: ({ root }, file) => readFile(join(root, file), LIMITS.fileValueBytes)?.bytes,
+  exists: ({ root }, file) => (isMissing(join(root, file)) ? undefined : Buffer.alloc(0)),
   /** For `/folder/*ending`. */
-  names(root, pattern) {
+  names({ list }, pattern) {
     const [folder = "", ending = ""] = pattern.split("/*");
-    return namesAsBytes(listFolder(join(root, folder)).filter((name) => name.endsWith(ending)));
+    return namesAsBytes(list(folder).filter((name) => name.endsWith(ending)));
   },
-  apps: (root) =>
-    namesAsBytes(listFolder(join(root, APPS)).filter((app) => !isMissing(join(root, APPS, app, "settings.yml")))),
-  ldap: (root) => searchDirectory(programIn(root, "ldapsearch")),
-} satisfies Record<string, (root: string, subject: string) => Buffer | undefined>;
+  apps: ({ root, list }) => namesAsBytes(list(APPS).filter((app) => !isMissing(join(root, APPS, app, "settings.yml")))),
+  ldap: ({ root, earlySearch }) => earlySearch?.() ?? searchDirectory(root),
+} satisfies Record<string, (place: Place, subject: string) => Buffer | undefined>;
 
 /** The way to look, and after a space what to look at. */
 export type Look = `${keyof typeof LOOKS} ${string}`;
@@ -26,15 +32,9 @@ export function isLook(name: string): name is Look {
   return Object.hasOwn(LOOKS, name.slice(0, name.indexOf(" ")));
 }
 
-export function lookAt(root: string, look: Look): Buffer | undefined {
+export function lookAt(place: Place, look: Look): Buffer | undefined {
   const space = look.indexOf(" ");
-  return LOOKS[look.slice(0, space) as keyof typeof LOOKS](root, look.slice(space + 1));
-}
-
-/** Where Debian installs a program, else wherever `PATH` finds it. */
-export function programIn(root: string, name: string): string {
-  const path = join(root, "usr/bin", name);
-  return isMissing(path) ? name : path;
+  return LOOKS[look.slice(0, space) as keyof typeof LOOKS](place, look.slice(space + 1));
 }
 
 export function namesOf(bytes: Buffer | undefined): string[] {

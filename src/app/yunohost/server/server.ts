@@ -1,9 +1,11 @@
 import { join } from "node:path";
 import { attempt, must } from "../../../problems/refusal.js";
+import { listFolder, programIn } from "../../../system/files.js";
+import type { EarlySearch } from "../../../system/ldap.js";
 import { Document } from "./document.js";
 import { Inputs } from "./inputs.js";
 import { type Directory, parseDirectory } from "./ldap.js";
-import { APPS, type Look, lookAt, namesOf, programIn } from "./looks.js";
+import { APPS, type Look, lookAt, namesOf } from "./looks.js";
 
 export { APPS };
 
@@ -12,21 +14,32 @@ interface Known {
   readonly inputs: Inputs;
 }
 
+/** What the views of one server share. */
+interface Memory {
+  readonly known: Map<string, Known>;
+  earlySearch: EarlySearch | undefined;
+}
+
 /** A YunoHost server as one run sees it. It is read once between two writes. */
 export class Server {
   readonly #root: string;
-  readonly #known: Map<string, Known>;
+  readonly #memory: Memory;
   #inputs: Inputs | undefined;
 
-  constructor(root: string, known = new Map<string, Known>(), inputs?: Inputs) {
+  /** `earlySearch` stands in for the first search of LDAP. */
+  static at(root: string, earlySearch?: EarlySearch): Server {
+    return new Server(root, { known: new Map(), earlySearch });
+  }
+
+  private constructor(root: string, memory: Memory, inputs?: Inputs) {
     this.#root = root;
-    this.#known = known;
+    this.#memory = memory;
     this.#inputs = inputs;
   }
 
   /** The same server, which adds to `inputs` all that its answers rest on. */
   noting(inputs: Inputs): Server {
-    return new Server(this.#root, this.#known, inputs);
+    return new Server(this.#root, this.#memory, inputs);
   }
 
   /** For a message, a watch or a command. What is read from it is not noted. */
@@ -72,7 +85,7 @@ export class Server {
    * caller, and so to one type.
    */
   once<T>(key: string, read: () => T): T {
-    let known = this.#known.get(key);
+    let known = this.#memory.known.get(key);
     if (known === undefined) {
       const [outer, inputs] = [this.#inputs, new Inputs()];
       this.#inputs = inputs;
@@ -82,14 +95,15 @@ export class Server {
         this.#inputs = outer;
         outer?.include(inputs);
       }
-      this.#known.set(key, known);
+      this.#memory.known.set(key, known);
     } else this.#inputs?.include(known.inputs);
     return known.value as T;
   }
 
   /** Drops what was read, as something may have changed it. */
   refresh(): void {
-    this.#known.clear();
+    this.#memory.known.clear();
+    this.#memory.earlySearch = undefined;
   }
 
   get mainDomain(): string {
@@ -110,7 +124,9 @@ export class Server {
   }
 
   #look(look: Look): Buffer | undefined {
-    const read = (): Buffer | undefined => lookAt(this.#root, look);
+    const list = (folder: string): string[] => this.once(`${folder}/`, () => listFolder(this.path(folder)));
+    const read = (): Buffer | undefined =>
+      lookAt({ root: this.#root, list, earlySearch: this.#memory.earlySearch }, look);
     return this.#inputs ? this.#inputs.note(look, read) : read();
   }
 }
