@@ -22,6 +22,11 @@ const PARTS = [
     /^src\/(problems\/redactor|reconcile\/report\/(app-report|diagnostics|mask))\.ts$/,
   ],
   ["syntaxes", /^src\/(formats|app\/keys)\//, /^src\/repo\/json\.ts$/],
+  [
+    "writing",
+    /^src\/system\/(attributes|drafts|mounts|neighbours|overwrite|pax|permissions|systemd|unit-state|writable)\.ts$/,
+    /^src\/(reconcile\/services\/reload|repo\/git\/(commit|edits|preview))\.ts$/,
+  ],
   ["scripts", /^src\/(script|app\/scripted)\//],
   ["builtin", /^src\/app\/builtin\//],
   ["yunohost", /^src\/app\/yunohost\//],

@@ -4,6 +4,16 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { GeneratedServer, write } from "../../bench/server.js";
 
+const USUAL_CONFIG = `host = "alpha"
+repo_panels = true
+[secrets]
+age_key = "age.key"
+[yunohost]
+manage = ["settings"]
+[drift]
+interval = "5m"
+`;
+
 /** Makes the code caches by using the command on a throw-away server. Each run adds to the caches of the one before. */
 export function warmUp(cli) {
   const root = mkdtempSync(join(tmpdir(), "panelsync-build-"));
@@ -30,10 +40,13 @@ export function warmUp(cli) {
     ]) {
       spawnSync("git", words.split(" "), { cwd: server.repo, env: { PATH: process.env.PATH } });
     }
-    server.configure(`[git]\nurl = ${JSON.stringify(server.repo)}\n`);
-    run("drift", 0, server.flags.slice(2));
-    // No throw-away server uses these.
-    recordCache(cli, ["plan", "--help"], { WHOLE_CHUNKS: "builtin,yunohost,age" });
+    server.configure(`${USUAL_CONFIG}[git]\nurl = ${JSON.stringify(server.repo)}\npoll = "1m"\n`);
+    for (const command of ["drift", "plan", "apply"]) run(command, 0, server.flags.slice(2));
+    // With --dir, git is asked about a working tree.
+    write(join(server.repo, "policy.yaml"), "# A comment.\ndefaults:\n  on_drift: revert\n");
+    for (const command of ["plan", "apply"]) run(command, 0);
+    // The throw-away server uses little or nothing of these.
+    recordCache(cli, ["plan", "--help"], { WHOLE_CHUNKS: "builtin,yunohost,age,reading" });
   } finally {
     rmSync(root, { recursive: true, force: true });
   }
