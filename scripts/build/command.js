@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { build } from "esbuild";
 import { fingerprint } from "./fingerprint.js";
@@ -57,8 +57,7 @@ export async function buildCommand(entry, dist) {
   const stdin = { ...core, contents: `${core.contents}\nrequire(${JSON.stringify(resolve(entry))});` };
   const library = ([name, specifiers]) => {
     const contents = [...specifiers].sort().map((specifier) => `export * as "${specifier}" from "${specifier}";`);
-    const stdin = { contents: contents.join("\n"), resolveDir: import.meta.dirname };
-    return writeChunk(dist, name, { stdin, plugins: name === "execa" ? [leaveStandardStreams()] : [] });
+    return writeChunk(dist, name, { stdin: { contents: contents.join("\n"), resolveDir: import.meta.dirname } });
   };
 
   mkdirSync(join(dist, "chunks"), { recursive: true });
@@ -108,26 +107,6 @@ function dropFormatter() {
       resolveDir.includes("jsonc-parser") ? { path: join(resolveDir, `${path}.js`), sideEffects: false } : undefined,
     );
   return { name: "drop-formatter", setup };
-}
-
-/**
- * As it loads, execa opens our three standard streams, to know them if they are given to it. We never give it one, and
- * opening them takes milliseconds. So does the copy of `process` that a bundle makes for each default import.
- */
-function leaveStandardStreams() {
-  const opening = "[process.stdin, process.stdout, process.stderr]";
-  const setup = (bundler) => {
-    bundler.onLoad({ filter: /execa\/lib\/utils\/standard-stream\.js$/ }, ({ path }) => {
-      const source = readFileSync(path, "utf8");
-      if (!source.includes(opening)) throw new Error(`${path} has changed; see whether it still opens the streams`);
-      return { contents: source.replace(opening, "[]") };
-    });
-    bundler.onResolve({ filter: /^node:process$/ }, ({ path }) => ({ path, namespace: "global" }));
-    bundler.onLoad({ filter: /^/, namespace: "global" }, () => ({
-      contents: "export default process; export const { execArgv, execPath, hrtime, platform } = process;",
-    }));
-  };
-  return { name: "leave-standard-streams", setup };
 }
 
 /** Leaves the imports of lazy libraries to the launcher, and notes them in `wanted`. */

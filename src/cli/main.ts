@@ -33,4 +33,7 @@ process.on("uncaughtException", (thrown) => {
   process.exit();
 });
 
+// With nothing left to do, this spares Node the freeing of its heap.
+process.once("beforeExit", () => process.exit());
+
 void main(process.argv.slice(2));

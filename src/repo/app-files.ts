@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import { join } from "node:path";
 import { Problem, warning } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import { listFolder, unlessMissing } from "../system/files.js";
+import { join } from "../system/join.js";
 import { resolveInRepo } from "./paths.js";
 import { requireNoSubmodule } from "./stand-ins.js";
 

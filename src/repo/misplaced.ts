@@ -1,9 +1,10 @@
 import { existsSync, lstatSync } from "node:fs";
-import { join, posix } from "node:path";
+import { posix } from "node:path";
 import type { HostConfig } from "../config/model.js";
 import { LIMITS } from "../problems/limits.js";
 import { Problem, warning } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
+import { join } from "../system/join.js";
 import { appOfFile, DATA_FILE, findAppFiles, isFolder, listInRepo, POLICY_FILE } from "./app-files.js";
 import { readRepoFile, resolveInRepo } from "./paths.js";
 

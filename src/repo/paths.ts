@@ -1,8 +1,9 @@
 import { readlinkSync, realpathSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { basename, dirname, isAbsolute, relative, resolve } from "node:path";
 import { error } from "../problems/problem.js";
 import { problemsOf, Refusal, refuse } from "../problems/refusal.js";
 import { isMissing, readFile, unlessMissing } from "../system/files.js";
+import { join } from "../system/join.js";
 import { requireContent, requireNoSubmodule } from "./stand-ins.js";
 
 /** A file of the desired state at the real path `root`, or undefined if there is none. Problems name it by `file`. */

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { LIMITS } from "../problems/limits.js";
 import { refuse } from "../problems/refusal.js";
 import { listFolder, readFile } from "../system/files.js";
+import { join } from "../system/join.js";
 
 /** The only file in a submodule's folder, among the files of a remote's commit. */
 export const SUBMODULE_NOTE = ".panelsync-submodule";

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { LIMITS } from "../problems/limits.js";
 import { Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import { listFolder, sameBytes } from "../system/files.js";
+import { join } from "../system/join.js";
 import { sleep } from "../system/wait.js";
 import { appOfFile, commonFile, findAppFiles, overrideFile, POLICY_FILE } from "./app-files.js";
 import { readRepoFile } from "./paths.js";

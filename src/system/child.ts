@@ -1,3 +1,4 @@
+import { type ChildProcess, spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
 import { errno } from "../problems/refusal.js";
 import { ownEnvironment } from "./accounts.js";
@@ -10,6 +11,8 @@ export interface StartOptions {
   readonly env?: NodeJS.ProcessEnv | undefined;
   /** Whom to run as, for a caller that is root. */
   readonly user?: { readonly uid: number; readonly gid: number } | undefined;
+  /** For a program that is done sooner than execa is loaded, and often the only one of its run. */
+  readonly withoutExeca?: boolean | undefined;
 }
 
 type Stdio = "ignore" | "pipe";
@@ -29,26 +32,41 @@ export interface Child {
   kill(): void;
 }
 
-/**
- * The one place that starts programs with execa. Its result is used only to learn why a program did not start, as it
- * waits for the pipes to close, and its messages quote arguments and output. Its `kill` reaches no further than the
- * program itself.
- */
-export async function start(command: readonly string[], { stdio, cwd, env, user }: StartOptions): Promise<Child> {
-  const { execa } = await import("execa");
+/** The one place that starts programs with execa. */
+export async function start(command: readonly string[], options: StartOptions): Promise<Child> {
+  const { stdio, cwd, env = ownEnvironment(), user, withoutExeca } = options;
   const [program = "", ...args] = command;
-  // execa would throw, and quote the word.
+  // Node and execa would throw, and quote the word.
   const isSound = program !== "" && !command.some((word) => word.includes("\0"));
   if (!isSound) return notStarted("EINVAL");
-  const options = { stdio, cwd, ...user, extendEnv: false, detached: true, buffer: false, reject: false };
-  const child = execa(program, args, {
-    ...options,
-    env: env ?? ownEnvironment(),
-    encoding: "buffer",
-    stripFinalNewline: false,
-  });
-  const { pid } = child;
-  if (pid === undefined) return notStarted((await child).code ?? "EINVAL");
+  const started = await (withoutExeca ? byNode : byExeca)(program, args, { stdio, cwd, env, ...user, detached: true });
+  return typeof started === "string" ? notStarted(started) : started;
+}
+
+type Spawning = Pick<StartOptions, "stdio" | "cwd"> & { readonly env: NodeJS.ProcessEnv; readonly detached: true };
+
+/**
+ * The child, or the code of why it did not start. That is all that execa's result is used for, as it waits for the
+ * pipes to close, and its messages quote arguments and output. Its `kill` reaches no further than the program itself.
+ */
+async function byExeca(program: string, args: readonly string[], options: Spawning): Promise<Child | string> {
+  const { execa } = await import("execa");
+  const asItIs = { extendEnv: false, buffer: false, reject: false, stripFinalNewline: false } as const;
+  const child = execa(program, args, { ...options, ...asItIs, encoding: "buffer" });
+  return child.pid === undefined ? ((await child).code ?? "EINVAL") : childOf(child, child.pid);
+}
+
+async function byNode(program: string, args: readonly string[], options: Spawning): Promise<Child | string> {
+  try {
+    const child = spawn(program, args, { ...options, stdio: [...options.stdio] });
+    if (child.pid !== undefined) return childOf(child, child.pid);
+    throw await new Promise((failed) => child.once("error", failed));
+  } catch (thrown) {
+    return errno(thrown) ?? "EINVAL";
+  }
+}
+
+function childOf(child: Pick<ChildProcess, "once"> & { readonly stdio: Child["pipes"] }, pid: number): Child {
   const exit = new Promise<Exit>((done) => {
     child.once("exit", (status, signal) =>
       done(status === null ? { kind: "killed", signal: `${signal}` } : { kind: "exited", status }),

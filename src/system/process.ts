@@ -33,11 +33,12 @@ const DRAIN_MS = 50;
 
 /** Runs an argument list in its own process group, which is killed whole when time runs out. Never rejects. */
 export async function run(command: readonly string[], options: RunOptions): Promise<Ran> {
-  const { cwd, env, input, maxOutput, signal, timeout, user } = options;
+  const { cwd, env, input, maxOutput, signal, timeout, user, withoutExeca } = options;
   const child = await start(command, {
     cwd,
     env,
     user,
+    withoutExeca,
     stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
   });
   let stopped: string | undefined;

@@ -13,6 +13,9 @@ export type Setting = readonly [key: string, value: string];
 /** What a git hook inherits, and would point our commands at its repository. */
 const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|\w+_PATHSPECS)$/;
 
+/** Every run begins with these, and one that finds nothing to do starts no other program. */
+const OPENING = ["ls-remote", "log", "status"];
+
 /** Runs git with no terminal, so that it fails where it would ask for a password. */
 export class Git {
   readonly #options: GitOptions;
@@ -45,7 +48,8 @@ export class Git {
     const settings = [["core.fsmonitor", ""], ...(this.#options.config ?? [])];
     const words = [...settings.flatMap(([key, value]) => ["-c", `${key}=${value}`]), ...args];
     const options = { ...this.#options, env: this.#environment() };
-    return isQuery(args) ? query(words, options) : run(["git", ...words], options);
+    const withoutExeca = OPENING.includes(args[0] ?? "");
+    return isQuery(args) ? query(words, options) : run(["git", ...words], { ...options, withoutExeca });
   }
 
   /** The same git, which commits as `panelsync@<host>` wherever no identity is configured. */

@@ -1,10 +1,11 @@
 import { createHash } from "node:crypto";
 import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync, utimesSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename } from "node:path";
 import * as z from "zod/mini";
 import { LIMITS } from "../../problems/limits.js";
 import { attempt, refuse } from "../../problems/refusal.js";
 import { listFolder, readFile, unlessMissing, writeFile } from "../../system/files.js";
+import { join } from "../../system/join.js";
 
 /** The files of one good commit. They never change, so a reader needs no lock. */
 export interface Snapshot {

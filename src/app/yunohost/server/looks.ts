@@ -1,7 +1,8 @@
 // Every way in which a server is read. Each gives bytes, so that the cache can hash them and look again.
-import { join } from "node:path";
+
 import { LIMITS } from "../../../problems/limits.js";
 import { isMissing, readFile } from "../../../system/files.js";
+import { join } from "../../../system/join.js";
 import { type EarlySearch, searchDirectory } from "../../../system/ldap.js";
 
 export const APPS = "/etc/yunohost/apps";

@@ -1,6 +1,6 @@
-import { join } from "node:path";
 import { attempt, must } from "../../../problems/refusal.js";
 import { listFolder, programIn } from "../../../system/files.js";
+import { join } from "../../../system/join.js";
 import type { EarlySearch } from "../../../system/ldap.js";
 import { Document } from "./document.js";
 import { Inputs } from "./inputs.js";
