@@ -1,8 +1,10 @@
 import { mkdirSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import { generateIdentity, identityToRecipient } from "age-encryption";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { apply, Host, loadConfig, plan, suspend } from "../../src/index.js";
 import { cachedReport } from "../../src/reconcile/plan/cache.js";
 import { Run } from "../../src/reconcile/run.js";
+import { encrypt } from "../../src/repo/age.js";
 import { readCache } from "../../src/state/cache.js";
 import { BLOG, Server } from "../support/server.js";
 
@@ -12,7 +14,7 @@ const CONFIG = "www/blog/config.yml";
 async function applied({ app = BLOG, files = {}, desired = "theme: dark\n" } = {}) {
   const server = new Server(
     { blog: app },
-    { config: 'repo_panels = true\nhost = "alpha"\n[secrets]\ndir = "secrets"' },
+    { config: 'repo_panels = true\nhost = "alpha"\n[secrets]\ndir = "secrets"\nage_key = "age.key"' },
   );
   server.desire("blog", desired);
   for (const [name, content] of Object.entries(files)) server.write(name, content);
@@ -83,14 +85,42 @@ test.each(
 
 const withOption = (toml) => ({ ...BLOG, panel: `${BLOG.panel}\n[more.more]\n${toml}` });
 
+const [KEY, OTHER_KEY] = [await generateIdentity(), await generateIdentity()];
+const AGE = JSON.stringify(await encrypt("plum", [await identityToRecipient(KEY)]));
+
+test.each([
+  ["a secret", "title: { secret: word }", "secrets/word", "plum", "pear"],
+  ["an age value", `title: { age: ${AGE} }`, "age.key", KEY, OTHER_KEY],
+  ["a reference to a file", "title: { file: word }", "repo/word", "plum", "pear"],
+  ["an override of a common value", "theme: dark", "repo/hosts/alpha/blog.yaml", "theme: white", "theme: pink"],
+])("an app with %s is cached until that changes or goes", async (_what, desired, file, before, after) => {
+  const { server, still } = await applied({ desired, files: { [file]: before } });
+  expect(await still()).toBeDefined();
+  expect(server.read("state/cache.json")).not.toMatch(/plum|AGE/);
+  server.write(file, after);
+  expect(await still()).toBeUndefined();
+  server.write(file, before);
+  expect(await still()).toBeDefined();
+  rmSync(server.path(file));
+  expect(await still()).toBeUndefined();
+});
+
+test("a cached plan repeats the warnings of a full one, also with --diff", async () => {
+  const { server, host, still } = await applied({
+    app: withOption('word = { visible = "false" }'),
+    desired: "word: a",
+  });
+  expect((await still()).problems).toMatchObject([{ code: "hidden", line: 1 }]);
+  const cached = await plan(host, { diff: true });
+  rmSync(server.path("state/cache.json"));
+  expect(cached).toStrictEqual(await plan(host, { diff: true }));
+});
+
 test.each(
   Object.entries({
     "a getter": { app: { ...BLOG, script: "get__title() { echo word; }" } },
-    "a secret": { desired: "title: { secret: word }\n", files: { "secrets/word": "plum" } },
-    "a reference to a file": { desired: "title: { file: word }\n", files: { "repo/word": "plum" } },
-    "an override of a common value": { files: { "repo/hosts/alpha/blog.yaml": "theme: white\n" } },
     "a panel in the repo": { files: { "repo/panels/blog/config_panel.toml": "[main.main.word]\n" } },
-    "a hidden value": { app: withOption('word = { visible = "false" }'), desired: "word: a\n" },
+    "a warning of a bound file": { app: { ...BLOG, files: { "config.yml": "theme: dark\ntheme: dark\n" } } },
     "a write-only value": { app: withOption('word = { bind = "null" }'), desired: "word: a\n" },
     "an option that cannot be read": { app: withOption('word = { bind = ":__INSTALL_DIR__/none.yml" }') },
     "a new value that moves a bind": {
