@@ -2,7 +2,9 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { relative } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { Inputs } from "../../../src/app/yunohost/server/inputs.js";
 import { init } from "../../../src/commands/init.js";
+import { attempt, refuse } from "../../../src/problems/refusal.js";
 import { cachedReport } from "../../../src/reconcile/plan/cache.js";
 import { Run } from "../../../src/reconcile/run.js";
 import { readCache } from "../../../src/state/cache.js";
@@ -147,4 +149,22 @@ test("an early search of LDAP is used once, and not when it has grown old", asyn
   expect([String(taken()), taken()]).toEqual([server.read("var/lib/ldap/data.mdb"), undefined]);
   uptime.mockReturnValue(2);
   expect(kept()).toBeUndefined();
+});
+
+test("an app that is not installed is never cached, as its package is not among the inputs", async () => {
+  const server = new YunoHostServer().declare({ "apps/blog": "exists: false\ninstall: { source: '' }" });
+  expect((await server.apply()).statuses).toEqual({ "apps/blog": "in_sync" });
+  expect(await uncached(server)).toEqual(["yunohost/apps/blog"]);
+});
+
+test.each([
+  ["found the same", () => Buffer.from("a"), true],
+  ["found something else", () => Buffer.from("b"), false],
+  ["failed", () => refuse("io", "no"), false],
+])("inputs whose second read %s", (_what, read, areSure) => {
+  const [inner, outer] = [new Inputs(), new Inputs()];
+  inner.note("file", () => Buffer.from("a"));
+  attempt(() => inner.note("file", read));
+  outer.include(inner);
+  expect(outer.contents !== undefined).toBe(areSure);
 });
