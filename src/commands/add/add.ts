@@ -8,6 +8,7 @@ import type { Problem } from "../../problems/problem.js";
 import { refuse, refuseErrors } from "../../problems/refusal.js";
 import type { Host } from "../../reconcile/host.js";
 import { withApp } from "../../reconcile/plan/read.js";
+import { SERVICE_NAME } from "../../reconcile/plan/services.js";
 import { Run, type RunOptions } from "../../reconcile/run.js";
 import { commonFile, overrideFile } from "../../repo/app-files.js";
 import type { ChangeResult, FileEdits } from "../../repo/model.js";
@@ -52,7 +53,6 @@ type Outcome = Pick<AddReport, "options" | "problems">;
 
 /** It becomes a folder and a file, so it must not end like a file of the repo. */
 const NEW_ID = /^(?!.*\.(?:ya?ml|json|toml)$)[A-Za-z\d][\w.@-]{0,99}$/;
-const SERVICE = /^[\w:@][\w:.@\\-]*$/;
 
 /** Writes a panel for the keys of a config file, and their live values. An app that has a panel gets one more tab. */
 export async function add(host: Host, options: AddOptions): Promise<AddReport> {
@@ -62,7 +62,7 @@ export async function add(host: Host, options: AddOptions): Promise<AddReport> {
     refuse("repo_panels", `a panel in the repo lets whoever can push change any file as root; to allow that, ${ways}`);
   }
   if (!NEW_ID.test(app)) refuse("invalid_app", `${JSON.stringify(app)} cannot be an app's id; use one such as "wiki"`);
-  const service = options.services?.find((name) => !SERVICE.test(name));
+  const service = options.services?.find((name) => !SERVICE_NAME.test(name));
   if (service !== undefined) refuse("usage", `${JSON.stringify(service)} cannot be the name of a service`);
   const file = resolve(options.file);
   const bytes = readFile(file, LIMITS.configFileBytes)?.bytes ?? refuse("file_missing", "does not exist", { file });

@@ -6,7 +6,7 @@ import type { JournalView } from "../../state/journal.js";
 import type { Reading, Target } from "./model.js";
 
 /** Neither an option of the reload command nor one of systemctl's globs. */
-const SERVICE_NAME = /^\w[\w@:.\\-]*$/;
+export const SERVICE_NAME = /^\w[\w@:.\\-]*$/;
 
 /** The services of these options and those still owed: each once, and nginx last, as it fronts the others. */
 export function servicesOf(

@@ -78,6 +78,7 @@ test.each([
   ["wiki.yml", { keys: ["worker"] }, 'did you mean "workers"'],
   ["wiki.yml", { app: "../wiki" }, "cannot be an app's id"],
   ["wiki.yml", { services: ["--now"] }, "cannot be the name of a service"],
+  ["wiki.yml", { services: ["@wiki"] }, "cannot be the name of a service"],
 ])("a mistake writes nothing: %s %o", async (name, options, words) => {
   const { server, run } = serverWith();
   await expect(run(name, options)).rejects.toThrow(words);
