@@ -126,6 +126,8 @@ export interface LiveOption {
   readonly permanent?: boolean | undefined;
   /** Whether it counts only when its thing is created, which is past. Any value is then in sync. */
   readonly initial?: boolean | undefined;
+  /** Whether it must read back as it was written. Else what a script makes of a value is kept, and is in sync. */
+  readonly exact?: boolean | undefined;
   /** Why this host cannot take it. A declared value is skipped with this problem. */
   readonly unavailable?: Problem | undefined;
   /** Reported when the option is declared, such as that its key stands twice in its file. */

@@ -34,7 +34,11 @@ export function writtenValue({ option, entry: { value } }: DocumentKey, text: st
 
 /** A warning for free text that is valid YAML, but may not be what was meant. */
 export function doubt({ option, entry: { value } }: DocumentKey, text: string): Problem | undefined {
-  if (value.kind !== "scalar" || value.style !== "plain" || !FREE_TEXT.includes(option.type)) return undefined;
+  if (value.kind !== "scalar" || !FREE_TEXT.includes(option.type)) return undefined;
+  if (value.text.startsWith("-----BEGIN AGE ENCRYPTED FILE-----")) {
+    return warning("ambiguous_value", 'is encrypted text, and is not decrypted; put it under the key "age:"');
+  }
+  if (value.style !== "plain") return undefined;
   if (value.text === "None") {
     return warning("ambiguous_value", 'None is read as text; write "" for an empty value, or quote it');
   }

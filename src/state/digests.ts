@@ -15,7 +15,6 @@ const LONGEST_PLAIN = 200;
 export class Digests {
   readonly #store: Store;
   #key: string | undefined;
-  #anyKey = "";
 
   constructor(store: Store) {
     this.#store = store;
@@ -30,10 +29,9 @@ export class Digests {
     this.#key = key;
   }
 
-  /** Undefined until one is kept. */
-  get storedKey(): string | undefined {
-    this.#key ??= this.#readKey();
-    return this.#key;
+  /** Differs when the key does. Asking reports no damage. */
+  get keyText(): string | undefined {
+    return this.#store.text("key.json");
   }
 
   of(content: string | Uint8Array, secret: boolean): string {
@@ -47,9 +45,8 @@ export class Digests {
 
   #hash(content: string | Uint8Array): string {
     // With no key yet no stored hash can match, so any key will do.
-    if (this.storedKey === undefined) this.#anyKey ||= randomBytes(32).toString("hex");
-    const key = this.#key ?? this.#anyKey;
-    return createHmac("sha256", key).update(content).digest("hex");
+    this.#key ??= this.#readKey() ?? randomBytes(32).toString("hex");
+    return createHmac("sha256", this.#key).update(content).digest("hex");
   }
 
   #readKey(): string | undefined {

@@ -24,6 +24,8 @@ export type Exit =
 
 /** A program that leads a process group of its own. */
 export interface Child {
+  /** Undefined if it did not start. */
+  readonly pid: number | undefined;
   /** Nothing is buffered: the caller reads each pipe, and closes it. */
   readonly pipes: readonly (Readable | Writable | null | undefined)[];
   /** Settles when the program itself ends, though what it left behind may hold its pipes. Never rejects. */
@@ -72,11 +74,11 @@ function childOf(child: Pick<ChildProcess, "once"> & { readonly stdio: Child["pi
       done(status === null ? { kind: "killed", signal: `${signal}` } : { kind: "exited", status }),
     );
   });
-  return { pipes: child.stdio, exit, kill: () => killGroup(pid) };
+  return { pid, pipes: child.stdio, exit, kill: () => killGroup(pid) };
 }
 
 function notStarted(code: string): Child {
-  return { pipes: [], exit: Promise.resolve({ kind: "not_started", code }), kill: () => {} };
+  return { pid: undefined, pipes: [], exit: Promise.resolve({ kind: "not_started", code }), kill: () => {} };
 }
 
 function killGroup(leader: number | undefined, signal: NodeJS.Signals = "SIGKILL"): void {

@@ -12,6 +12,8 @@ export interface RunOptions extends Omit<StartOptions, "stdio"> {
   readonly maxOutput?: number | undefined;
   /** Called with each line of standard output as it is printed. */
   readonly onLine?: ((line: string) => void) | undefined;
+  /** Called as the command starts. Its result is called as soon as the command has ended. Neither may throw. */
+  readonly whileRunning?: ((pid: number) => () => void) | undefined;
 }
 
 export interface Ran {
@@ -59,7 +61,9 @@ export async function run(command: readonly string[], options: RunOptions): Prom
   const timer = timeout === Infinity ? undefined : setTimeout(expire, timeout);
   if (signal?.aborted) abort();
   signal?.addEventListener("abort", abort);
+  const onExit = child.pid === undefined ? undefined : options.whileRunning?.(child.pid);
   const exit = await child.exit;
+  onExit?.();
   clearTimeout(timer);
   signal?.removeEventListener("abort", abort);
   await drain(child);

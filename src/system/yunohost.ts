@@ -1,8 +1,8 @@
-import { existsSync, linkSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, readFileSync, realpathSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { errno } from "../problems/refusal.js";
 import { removeFile, temporaryName, unlessMissing } from "./files.js";
-import { descendsFrom, isRunning } from "./proc.js";
+import { descendsFrom, describePanelsync, isRunning } from "./proc.js";
 import { type WaitOptions, waitForTurn } from "./wait.js";
 
 const YUNOHOST_APPS = "/etc/yunohost/apps";
@@ -53,7 +53,7 @@ export class YunoHost {
     try {
       return await work();
     } finally {
-      if (this.#holders()[0] === process.pid) removeFile(this.#lock);
+      if (this.#holders().slice(0, 2).includes(process.pid)) removeFile(this.#lock);
     }
   }
 
@@ -71,15 +71,40 @@ export class YunoHost {
   /** Lets exactly these processes, which systemd started and we did not, into the lock that is held. */
   admit(guests: readonly number[]): void {
     const [holder] = this.#holders();
-    if (holder !== undefined) writeFileSync(this.#lock, [holder, ...guests].join("\n"));
+    if (holder !== undefined) this.#rewrite([holder, ...guests]);
   }
 
-  /** The listed processes; none if the first, who holds the lock, is dead. */
+  /**
+   * Makes a child of ours the first holder of our lock, so that it is held while the child works even if we are killed.
+   * The result takes it back.
+   */
+  lend(child: number): () => void {
+    if (this.#holders()[0] !== process.pid) return () => {};
+    this.#rewrite([child, process.pid]);
+    return () => {
+      if (this.#holders().includes(process.pid)) this.#rewrite([process.pid]);
+    };
+  }
+
+  /** In one step, as YunoHost takes an empty file for a free lock. */
+  #rewrite(holders: readonly number[]): void {
+    renameSync(this.#draft(holders), this.#lock);
+  }
+
+  #draft(holders: readonly number[]): string {
+    const draft = `${temporaryName(this.#lock)}.${process.pid}`;
+    writeFileSync(draft, holders.join("\n"));
+    return draft;
+  }
+
+  /** The listed processes; none if the first, who holds the lock, is dead, unless a panelsync is about to take it back. */
   #holders(): number[] {
     if (!existsSync(this.#lock)) return [];
     const text = unlessMissing(() => readFileSync(this.#lock, "latin1")) ?? "";
     const pids = text.match(/\d+/g)?.map(Number) ?? [];
-    return pids[0] !== undefined && isRunning(pids[0]) ? pids : [];
+    const [first, lender] = pids;
+    const isLent = (): boolean => lender === process.pid || (lender !== undefined && !!describePanelsync(lender));
+    return first !== undefined && (isRunning(first) || isLent()) ? pids : [];
   }
 
   #isInside(): boolean {
@@ -98,9 +123,8 @@ export class YunoHost {
     const [holder] = this.#holders();
     if (holder !== undefined) return holder;
     if (existsSync(this.#lock) && this.#holders().length === 0) removeFile(this.#lock);
-    // YunoHost takes an empty file for a free lock, so ours appears with its content.
-    const claim = `${temporaryName(this.#lock)}.${process.pid}`;
-    writeFileSync(claim, String(process.pid));
+    // The lock appears with its content.
+    const claim = this.#draft([process.pid]);
     try {
       linkSync(claim, this.#lock);
       return undefined;

@@ -105,6 +105,12 @@ test.each([
   expect(await still()).toBeUndefined();
 });
 
+test("a damaged key is not reported by a plan that would not need it", async () => {
+  const { server, host } = await applied();
+  server.write("state/key.json", "junk\n");
+  expect((await plan(host)).problems).toEqual([]);
+});
+
 test("a cached plan repeats the warnings of a full one, also with --diff", async () => {
   const { server, host, still } = await applied({
     app: withOption('word = { visible = "false" }'),

@@ -88,6 +88,11 @@ test("text that may have been cut short, or meant as empty, gets a warning", asy
   expect(problems.map(({ severity, line }) => `${severity} ${line}`)).toEqual(["warning 1", "warning 2"]);
 });
 
+test("encrypted text with no key above it gets a warning", async () => {
+  const { problems } = await load("about: |\n  -----BEGIN AGE ENCRYPTED FILE-----\n  YWdl\n");
+  expect(problems).toMatchObject([{ severity: "warning", message: expect.stringContaining('"age:"') }]);
+});
+
 test("a file reference is bytes for a file option and text for any other", async () => {
   const bytes = Buffer.from([0xff, 0, 10]);
   const text = "logo: { file: files/a.png }\nabout: { file: files/b }";

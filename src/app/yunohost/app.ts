@@ -84,6 +84,7 @@ function liveOf(part: Part, values: ReadonlyMap<string, Value | Problem>, isNew:
     live: stateOf(values.get(option.id)),
     getter: true,
     setter: false,
+    exact: true,
     permanent: isNew || option.id === EXISTS,
     initial: exists && part.initial?.includes(option.id),
     unavailable: part.unavailable?.get(option.id),

@@ -28,7 +28,7 @@ const FOLDERS: readonly Folder[] = ["domains", "users", "groups", "apps"];
 
 /** The parts of a YunoHost server that the host's config lets a push change. */
 export function yunohostSource({ config, yunohost, files: repo, earlySearch }: PartsOptions): AppSource {
-  const server = Server.at(yunohost.root, earlySearch);
+  const server = Server.at(yunohost, earlySearch);
   const declarations = new Declarations(repo);
   const context = contextOf(config, server, declarations);
   const opened = new Set<string>();

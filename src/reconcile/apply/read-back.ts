@@ -40,6 +40,8 @@ export function judgeReadBack(
       accepted.set(id, { read, writeOnly: true });
     } else if (isAsBefore) {
       problems.push(error("no_effect", "still reads as before after it was written", place));
+    } else if (read.exact) {
+      problems.push(error("read_back", `was stored as ${printed()}, which is not the value in git`, place));
     } else if (scripted) {
       accepted.set(id, { read, writeOnly: false });
       problems.push(warning("rewritten", `the app's script made it ${printed()}, which is kept`, place));

@@ -107,7 +107,7 @@ function ownPanelOnly({ catalog, repo }: Run, app: string): AppEntry | undefined
 
 function digestOf({ digests }: Run, entry: Omit<CacheEntry, "digest">, basis: Basis): string {
   const { key, record, desired, sources, contents } = basis;
-  const engine = [typeof BUILD === "string" && BUILD, process.version, digests.storedKey];
+  const engine = [typeof BUILD === "string" && BUILD, process.version, digests.keyText];
   const names = [desired.map(({ file }) => file), contents.map(({ path }) => path)];
   const parts = [...desired.map(({ bytes }) => bytes), ...sources, ...contents.map(({ bytes }) => bytes)];
   const sizes = parts.map((bytes) => bytes?.length);

@@ -51,7 +51,7 @@ export function acceptedReading(
   read: LiveOption,
   { record, digests }: LastApplied,
 ): AppRecord["settled"][string] | undefined {
-  const accepted = entryOf(record.settled, read.option.id);
+  const accepted = read.exact ? undefined : entryOf(record.settled, read.option.id);
   return accepted && digests.matches(accepted.live, liveContent(read)) ? accepted : undefined;
 }
 

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { expect, test } from "vitest";
 import { manifest, YunoHostServer } from "../../support/yunohost/server.js";
@@ -59,6 +59,19 @@ test("an install that has outlived its apply is not started again", async () => 
   await pipe.close();
   await first;
   expect(server.state.apps).toEqual(["blog"]);
+});
+
+test("an install holds YunoHost's lock in its own name, so that the lock outlives its apply", async () => {
+  const server = new YunoHostServer().declare({ "apps/blog": "install.source: blog" });
+  const lock = "var/run/moulinette_yunohost.lock";
+  execFileSync("mkfifo", [server.path("fetching")]);
+  const applying = server.apply();
+  const pipe = await open(server.path("fetching"), "w");
+  const [first, second] = server.read(lock).split("\n");
+  const command = readFileSync(`/proc/${first}/cmdline`, "utf8");
+  await pipe.close();
+  expect([command, second]).toEqual([expect.stringContaining("app install blog"), String(process.pid)]);
+  expect([(await applying).unsynced, server.read(lock)]).toEqual([[], undefined]);
 });
 
 test("a failed install is known as rolled back until git changes", async () => {

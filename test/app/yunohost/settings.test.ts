@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { YunoHostServer } from "../../support/yunohost/server.js";
 
@@ -147,20 +149,41 @@ test("a port whose entry was changed with no reload is in sync with neither valu
   }
 });
 
-test("the admins keep a shell, which sftp with no ssh would take", async () => {
-  const server = new YunoHostServer();
-  const allow = (ssh, sftp) =>
-    server.declare({
-      "apps/ssh": `permissions.main.allowed: [${ssh}]`,
-      "apps/sftp": `permissions.main.allowed: [${sftp}]`,
-    });
-  const refusal = expect.stringMatching(/^error lock_out .*no admin with a shell/);
-  expect((await allow("", "ada").plan()).problems).toEqual([refusal, refusal]);
-  for (const both of ["", "ada", ""]) expect((await allow(both, both).apply()).unsynced).toEqual([]);
-});
-
 test("a router that does not answer is told of, and the port is opened all the same", async () => {
   const server = new YunoHostServer().declare({ firewall: "tcp: { 81: open }" });
   server.state.edit("etc/yunohost/firewall.yml", (rules) => Object.assign(rules, { router_forwarding_upnp: true }));
   expect(await server.apply()).toMatchObject({ unsynced: [], messages: [expect.stringContaining("did not answer")] });
+});
+
+test("a value that YunoHost stores otherwise is rolled back, and is never in sync", async () => {
+  const server = new YunoHostServer().declare({ "domains/main.test": "search_engine: https://bücher.test/" });
+  const { statuses, problems } = await server.apply();
+  expect(statuses).toEqual({ "domains/main.test": "rolled_back" });
+  expect(problems).toEqual([expect.stringMatching(/^error read_back .*was stored as "https:..xn--/)]);
+  expect((await server.plan()).unsynced).toEqual(["yunohost/domains/main.test"]);
+});
+
+test.each([
+  ["postfix", "/etc/postfix/sasl_passwd", { settings: "smtp_relay_enabled: true\nsmtp_relay_password: plum-pear" }],
+  ["nftables", "/etc/nftables.d/yunohost-firewall.conf", { firewall: "tcp: { 22: open, 25: open }" }],
+])("a file of %s that is changed or removed by hand is warned of", async (category, file, files) => {
+  const server = new YunoHostServer().declare(files);
+  await server.apply();
+  const text = server.read(file) ?? "made by YunoHost\n";
+  server.write(file, text);
+  server.state.edit("etc/yunohost/regenconf.yml", (sums) => {
+    sums[category] = { conffiles: { [file]: createHash("md5").update(text).digest("hex") } };
+  });
+  expect((await server.plan()).problems).toEqual([]);
+  for (const harm of [() => server.write(file, `${text}more\n`), () => rmSync(server.path(file))]) {
+    harm();
+    expect((await server.plan()).problems).toEqual([expect.stringMatching(`^warning edited_by_hand .*${file}`)]);
+  }
+});
+
+test("sshd is not taken for another program when its file was edited by hand", async () => {
+  const server = new YunoHostServer().declare({ settings: "ssh_port: 22" });
+  server.write("etc/ssh/sshd_config", "Port 2223\n");
+  server.write("proc/net/tcp", "   0: 00000000:0016 00000000:0000 0A 0\n");
+  expect((await server.plan()).problems).toEqual([expect.stringMatching(/^error edited_by_hand/)]);
 });

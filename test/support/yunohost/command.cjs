@@ -37,9 +37,11 @@ function setPanel(name, file, key) {
   const stored = state.read(file);
   const changed = [];
   for (const [id, { type, visible, default: usual = "" }] of Object.entries(options)) {
-    const text = answers()[id];
+    const given = answers()[id];
+    // The host of a URL is stored in punycode.
+    const text = type === "url" && given ? new URL(given).href : given;
     // A hidden option's value is dropped with no word.
-    if (text === undefined || (visible && !stored[visible])) continue;
+    if (text === undefined || (visible && !(stored[visible] ?? options[visible].default))) continue;
     must(type !== "app" || text === "_none" || state.apps.includes(text), "Pick a valid value");
     const value = text !== "" && (type === "boolean" || type === "number") ? Number(text) : text;
     if (value !== stored[id]) changed.push(id);
@@ -47,6 +49,8 @@ function setPanel(name, file, key) {
     else if (id === "custom_css") state.write(`usr/share/yunohost/portal/customassets/${args[3]}.custom.css`, value);
     else if (text === "" || value === (type === "boolean" ? Number(usual) : usual)) delete stored[id];
     else stored[id] = value;
+    // Switching the registrar's API off erases its fields.
+    if (id === "use_auto_dns" && value === 0) for (const field of Object.keys(options).slice(1)) delete stored[field];
   }
   state.write(file, stored);
   return changed;

@@ -13,9 +13,19 @@ import { State } from "./state.cjs";
 const on = { type: "boolean", default: true };
 const off = { type: "boolean", default: false };
 
+const credential = { type: "string", redact: true };
+const REGISTRARS = {
+  first: { region: { type: "select", choices: ["eu", "ca"], default: "eu" }, auth_key: credential },
+  second: { region: credential, auth_token: credential },
+};
+
 function panelsOf(version) {
   const relay = { default: "", visible: "smtp_relay_enabled" };
-  const portal = { portal_title: { type: "string", default: "YunoHost" }, custom_css: { type: "text" } };
+  const portal = {
+    portal_title: { type: "string", default: "YunoHost" },
+    custom_css: { type: "text" },
+    search_engine: { type: "url", default: "" },
+  };
   return {
     global: {
       security: {
@@ -87,12 +97,15 @@ export class YunoHostServer extends Server {
   #postInstall(version) {
     const { state } = this;
     const panels = panelsOf(version);
-    state.write("panels.json", panels);
+    // That section is made at run time, for the registrar that DNS names.
+    const fields = Object.entries(REGISTRARS.first).map(([id, field]) => [id, { ...field, visible: "use_auto_dns" }]);
+    const dns = { registrar: { use_auto_dns: on, ...Object.fromEntries(fields) } };
+    state.write("panels.json", { ...panels, domain: { ...panels.domain, dns } });
     for (const [name, panel] of Object.entries(panels)) {
       state.write(`usr/share/yunohost/config_${name}.toml`, stringify({ version: "1.0", ...panel }));
     }
     state.write("usr/share/yunohost/locales/en.json", { global_settings_setting_ssh_port: "Port of sshd" });
-    state.write("usr/share/yunohost/registrar_list.toml", '[gandi.auth_token]\ntype = "string"\nredact = true\n');
+    state.write("usr/share/yunohost/registrar_list.toml", stringify(REGISTRARS));
     state.write("etc/group", "root:x:0:\nsudo:x:27:\n");
     state.write("etc/yunohost/current_host", "main.test\n");
     const apps = Object.fromEntries(["blog", "vault"].map((id) => [id, { manifest: manifest(id) }]));

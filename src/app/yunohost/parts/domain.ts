@@ -1,7 +1,6 @@
 import { domainToASCII } from "node:url";
-import { isTable, readDocument, type Table } from "../../../panel/document.js";
-import type { Panel, Value } from "../../../panel/model.js";
-import { mergePanels, panelFrom } from "../../../panel/parse.js";
+import type { Value } from "../../../panel/model.js";
+import { mergePanels } from "../../../panel/parse.js";
 import { error, type Problem, warning } from "../../../problems/problem.js";
 import type { Change } from "../change.js";
 import { corePanel, existsOption, ownPanel, withOptions } from "../panels.js";
@@ -11,6 +10,7 @@ import { DATABASE } from "../server/ldap.js";
 import type { Server } from "../server/server.js";
 import { checkStorable, panelValues, setBySection, warnOfHandEdits, withOtherVersions } from "./core-panel.js";
 import { badName, missing, needs, unknownNames } from "./references.js";
+import { checkRegistrar, registrarPanel, requireStored } from "./registrar.js";
 
 const DEFAULT_APP = "default_app";
 const NO_APP = "_none";
@@ -18,7 +18,7 @@ const DYNDNS = /^[^.]+\.(nohost\.me|noho\.st|ynh\.fr)$/;
 
 const OTHER_VERSIONS = [
   [/^(portal_(title|logo|(tile_)?theme|(user|public)_intro)|search_engine(_name)?|custom_css)$/, "12"],
-  [/^(enable_public_apps_page|show_other_domains_apps)$/, "12"],
+  [/^(enable_public_apps_page|show_other_domains_apps|use_auto_dns)$/, "12"],
   [/^xmpp$/, "11.2"],
 ] as const;
 
@@ -46,17 +46,15 @@ function open(context: Context, name: string): Part {
     if (option.id === DEFAULT_APP) return { ...option, type: "string" };
     return option.tab === "feature" ? option : undefined;
   });
-  const others = [
-    ...keys.keys(),
-    ...server
-      .document(file)
-      .entries()
-      .map(([id]) => id),
-  ].filter((id) => !features.options.has(id));
-  const own = [features, registrarPanel(server, others)].reduce(
-    mergePanels,
-    ownPanel("Domain", { domain: existsOption("domain") }),
-  );
+  const others = (ids: readonly string[]): string[] => ids.filter((id) => !features.options.has(id));
+  const stored = server.document(file).entries();
+  const registrar = registrarPanel(server, {
+    declared: others([...keys.keys()]),
+    stored: others(stored.map(([id]) => id)),
+    // It came with the portal.
+    hasSwitch: features.options.has("portal_title"),
+  });
+  const own = [features, registrar].reduce(mergePanels, ownPanel("Domain", { domain: existsOption("domain") }));
   const { panel, unavailable } = withOtherVersions(own, keys, OTHER_VERSIONS);
   const parent = parentsOf(name).findLast(
     (other) => server.directory.domains.has(other) || context.isDeclared(partId("domains", other)),
@@ -82,11 +80,16 @@ function open(context: Context, name: string): Part {
       const app = change.has(DEFAULT_APP) ? change.text(DEFAULT_APP) : NO_APP;
       return !server.apps.includes(app) && context.isDeclared(partId("apps", app)) ? [DEFAULT_APP] : [];
     },
-    check: (change) => [...checkDefaultApp(context, name, change), ...checkStorable(server, change)],
+    check: (change) => [
+      ...checkDefaultApp(context, name, change),
+      ...checkStorable(server, change),
+      ...checkRegistrar(change),
+    ],
     async write(change) {
       if (change.has(EXISTS) && !server.directory.domains.has(name)) await add(server, name, change);
       const options = [...panel.options.values()].filter(({ id }) => id !== EXISTS && change.has(id));
       await setBySection(server, ["domain", "config", "set", name], change, options);
+      requireStored(server, name, file, change);
     },
   };
 }
@@ -109,22 +112,6 @@ function checkDefaultApp(context: Context, name: string, change: Change): Proble
   if (atRoot) return [error("invalid_value", `cannot change, as ${atRoot} is at ${name}/`, { option: DEFAULT_APP })];
   const app = change.text(DEFAULT_APP);
   return unknownNames(context, change, DEFAULT_APP, ["apps"], app === NO_APP ? [] : [app]);
-}
-
-/** YunoHost finds the registrar by DNS queries. We take whichever fields of any registrar are stored or declared. */
-function registrarPanel(server: Server, ids: readonly string[]): Panel {
-  const file = "/usr/share/yunohost/registrar_list.toml";
-  const registrars = ids.length > 0 ? Object.values(readDocument(server.text(file) ?? "", file)).filter(isTable) : [];
-  const fields = ids.flatMap((id): [string, Table][] => {
-    if (id === "use_auto_dns") return [[id, { ask: "Use the registrar's API", type: "boolean", default: true }]];
-    const found = registrars.map((registrar) => registrar[id]).filter(isTable);
-    const redact = found.some((field) => field.redact === true || field.type === "password");
-    return found.length > 0 ? [[id, { ask: `${id} at the registrar`, type: "string", redact }]] : [];
-  });
-  return withOptions(
-    panelFrom({ dns: { name: "DNS", registrar: Object.fromEntries(fields) } }, file),
-    (option) => option,
-  );
 }
 
 /** The nearest first. */

@@ -3,6 +3,7 @@ import { error, type Problem, warning } from "../../../problems/problem.js";
 import type { Change } from "../change.js";
 import { ownPanel } from "../panels.js";
 import { type Context, itemsOf, type Kind, type Part } from "../part.js";
+import { handEdits } from "../server/generated.js";
 import {
   FIREWALL,
   idOf,
@@ -68,6 +69,12 @@ function open(context: Context): Part {
         return now === next ? now : `${now} until the next reload`;
       };
       return new Map(ids.flatMap((id) => portsOf(id) ?? []).map((ports) => [idOf(ports), live(ports)]));
+    },
+    warnings() {
+      const [edit] = handEdits(server, declared).values();
+      const message =
+        "was edited or removed by hand, so the ports may not be as git says; run: yunohost firewall reload";
+      return edit ? [warning("edited_by_hand", message, { file: edit.file })] : [];
     },
     check: (change) => check(context, change),
     async write(change) {

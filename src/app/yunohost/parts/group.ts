@@ -9,6 +9,7 @@ import { readPermissions } from "../server/permissions.js";
 import { ADDRESS, checkAddresses, domainOf, isReserved, missingDomains } from "./addresses.js";
 import { checkAdmins } from "./lock-out.js";
 import { badName, missing, needs, unknownNames } from "./references.js";
+import { checkShell, shellWaitsFor } from "./shell.js";
 
 const AUTOMATIC = ["all_users", "visitors"];
 
@@ -40,7 +41,8 @@ export const groups: Kind = {
   },
   after(context, name) {
     const keys = context.keys(partId("groups", name));
-    return [...missing(context, "users", itemsOf(keys.get("members"))), ...missingDomains(context, keys)];
+    const needed = [...missing(context, "users", itemsOf(keys.get("members"))), ...missingDomains(context, keys)];
+    return [...needed, ...shellWaitsFor(context, partId("groups", name))];
   },
   panelFor,
   open: (context, name) => ({
@@ -79,7 +81,8 @@ function check(context: Context, name: string, change: Change): Problem[] {
   if (change.has(EXISTS) && context.isDeclared(partId("users", name))) {
     problems.push(error("bad_name", `git also has a user called ${name}; give the group another name`));
   }
-  return name === "admins" && change.has("members") ? [...problems, ...checkAdmins(context, change)] : problems;
+  const lockOuts = name === "admins" && change.has("members") ? checkAdmins(context, change) : [];
+  return [...problems, ...(lockOuts.length > 0 ? lockOuts : checkShell(context, partId("groups", name), change))];
 }
 
 async function write(context: Context, name: string, change: Change): Promise<void> {

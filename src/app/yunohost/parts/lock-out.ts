@@ -3,7 +3,7 @@ import { booleanOf } from "../../../panel/types/boolean.js";
 import { error, type Problem } from "../../../problems/problem.js";
 import type { Change } from "../change.js";
 import { type Context, itemsOf, partId } from "../part.js";
-import { readPermissions } from "../server/permissions.js";
+import { handEdits } from "../server/generated.js";
 import { idOf, overlap, portsOf, type Rule, stateOf, tcp } from "../server/ports.js";
 import { hasKey, isListening, sshd } from "../server/ssh.js";
 
@@ -11,7 +11,6 @@ export const SETTINGS_ID = "yunohost/settings";
 export const FIREWALL_ID = "yunohost/firewall";
 export const ADMINS_ID = partId("groups", "admins");
 
-const ALLOWED = "permissions.main.allowed";
 const WEB_PORTS = [80, 443];
 
 /** The changes of global settings that would shut the admin out of SSH or the webadmin. */
@@ -40,22 +39,6 @@ export function checkAdmins(context: Context, change: Change): Problem[] {
   return refuse(
     `would leave no admin who is known to have a password; keep ${current[0]} until a new admin is in place`,
   );
-}
-
-/** The new `allowed` of `ssh` or `sftp` must leave an admin a shell. */
-export function checkShell(context: Context, service: string, change: Change): Problem[] {
-  if (!change.has(ALLOWED)) return [];
-  const coming = change.isDue ? {} : declaredAccess(context);
-  if (!takesLastShell(context, { ...coming, [service]: change.list(ALLOWED) })) return [];
-  const why = "sshd gives no shell to one who has sftp and not ssh; allow admins in yunohost/apps/ssh.yaml";
-  return [lockOut(ALLOWED, `would leave no admin with a shell, as ${why}`)];
-}
-
-/** Whether git's `allowed` for `ssh` or `sftp` is safe only once the other's is applied. */
-export function shellWaitsFor(context: Context, service: string): string[] {
-  const own = declaredAccess(context)[service];
-  const other = partId("apps", service === "ssh" ? "sftp" : "ssh");
-  return own && takesLastShell(context, { [service]: own }) ? [other] : [];
 }
 
 /** The entries that a change closes must leave SSH and the web open. */
@@ -101,6 +84,8 @@ function checkSshPort(context: Context, change: Change): Problem[] {
   const option = "ssh_port";
   const port = Number(change.values.get(option));
   if (!change.has(option) || sshd(context.server).ports.includes(port)) return [];
+  // That is refused by itself, and sshd may still listen where its file said before.
+  if (handEdits(context.server, [option]).size > 0) return [];
   if (!(port >= 1 && port <= 65535)) return [lockOut(option, `must be from 1 to 65535, not ${port}`)];
   if (WEB_PORTS.includes(port) || isListening(context.server, port)) {
     return [lockOut(option, `another program listens on port ${port}, so sshd would not start`)];
@@ -117,28 +102,6 @@ function coming(context: Context, change: Change, option: string): string | unde
   return !change.isDue && context.isDeclared(SETTINGS_ID)
     ? itemsOf(context.keys(SETTINGS_ID).get(option))[0]
     : undefined;
-}
-
-/** Who may use `ssh` and `sftp`, where that is not as it is now. */
-type Access = Readonly<Record<string, readonly string[]>>;
-
-function declaredAccess(context: Context): Access {
-  const entries = ["ssh", "sftp"].flatMap((service) => {
-    const id = partId("apps", service);
-    const keys = context.isDeclared(id) ? context.keys(id) : undefined;
-    return keys?.has(ALLOWED) ? [[service, itemsOf(keys.get(ALLOWED))] as const] : [];
-  });
-  return Object.fromEntries(entries);
-}
-
-function takesLastShell({ server }: Context, next: Access): boolean {
-  const membersOf = (group: string) => server.directory.groups.get(group)?.members ?? [];
-  const hasShell = (access: Access): boolean => {
-    const usersOf = (service: string) =>
-      (access[service] ?? readPermissions(server, service).get("main")?.allowed ?? []).flatMap(membersOf);
-    return membersOf("admins").some((admin) => usersOf("ssh").includes(admin) || !usersOf("sftp").includes(admin));
-  };
-  return hasShell({}) && !hasShell(next);
 }
 
 function anyHasKey({ server }: Context, names: readonly string[]): boolean {

@@ -37,6 +37,7 @@ export async function yunohost(server: Server, args: readonly string[], options:
     input: options.secret ? JSON.stringify(command) : undefined,
     timeout: (options.scripted ? 360 : 20) * MINUTE,
     cwd: "/",
+    whileRunning: options.scripted ? (pid) => server.lendLock(pid) : undefined,
     // Our own environment may hold credentials, and the levels of the log are translated.
     env: { PATH, HOME: "/root", LANG: "C.UTF-8" },
     onLine(line) {

@@ -9,6 +9,8 @@ const GENERATED: readonly (readonly [options: RegExp, category: string, files: R
   [/^nginx_redirect_to_https$/, "nginx", /\/conf\.d\/[^/]+\.[^/]+\.conf$/],
   [/^tls_passthrough_/, "nginx", /tls_passthrough/],
   [/^(postfix_|smtp_|enable_blocklists$)/, "postfix", /\/main\.cf$/],
+  [/^smtp_relay_(host|port|user|password)$/, "postfix", /\/sasl_passwd$/],
+  [/^(tcp|udp)\./, "nftables", /\/yunohost-firewall\.conf$/],
   [/^pop3_enabled$/, "dovecot", /\/dovecot\.conf$/],
   [/^mail_(in|out)$/, "postfix", /\/virtual-mailbox-domains$/],
 ];

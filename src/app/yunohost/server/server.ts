@@ -1,7 +1,9 @@
+import { Problem } from "../../../problems/problem.js";
 import { attempt, must } from "../../../problems/refusal.js";
 import { listFolder, programIn } from "../../../system/files.js";
 import { join } from "../../../system/join.js";
 import type { EarlySearch } from "../../../system/ldap.js";
+import type { YunoHost } from "../../../system/yunohost.js";
 import { Document } from "./document.js";
 import { Inputs } from "./inputs.js";
 import { type Directory, parseDirectory } from "./ldap.js";
@@ -22,29 +24,29 @@ interface Memory {
 
 /** A YunoHost server as one run sees it. It is read once between two writes. */
 export class Server {
-  readonly #root: string;
+  readonly #yunohost: YunoHost;
   readonly #memory: Memory;
   #inputs: Inputs | undefined;
 
   /** `earlySearch` stands in for the first search of LDAP. */
-  static at(root: string, earlySearch?: EarlySearch): Server {
-    return new Server(root, { known: new Map(), earlySearch });
+  static at(yunohost: YunoHost, earlySearch?: EarlySearch): Server {
+    return new Server(yunohost, { known: new Map(), earlySearch });
   }
 
-  private constructor(root: string, memory: Memory, inputs?: Inputs) {
-    this.#root = root;
+  private constructor(yunohost: YunoHost, memory: Memory, inputs?: Inputs) {
+    this.#yunohost = yunohost;
     this.#memory = memory;
     this.#inputs = inputs;
   }
 
   /** The same server, which adds to `inputs` all that its answers rest on. */
   noting(inputs: Inputs): Server {
-    return new Server(this.#root, this.#memory, inputs);
+    return new Server(this.#yunohost, this.#memory, inputs);
   }
 
   /** For a message, a watch or a command. What is read from it is not noted. */
   path(file: string): string {
-    return join(this.#root, file);
+    return join(this.#yunohost.root, file);
   }
 
   has(file: string): boolean {
@@ -69,7 +71,13 @@ export class Server {
   }
 
   program(name: string): string {
-    return programIn(this.#root, name);
+    return programIn(this.#yunohost.root, name);
+  }
+
+  /** As `YunoHost.lend`. A command runs all the same if the lock cannot be written. */
+  lendLock(pid: number): () => void {
+    const takeBack = attempt(() => this.#yunohost.lend(pid));
+    return () => void (takeBack instanceof Problem || attempt(takeBack));
   }
 
   get directory(): Directory {
@@ -126,7 +134,7 @@ export class Server {
   #look(look: Look): Buffer | undefined {
     const list = (folder: string): string[] => this.once(`${folder}/`, () => listFolder(this.path(folder)));
     const read = (): Buffer | undefined =>
-      lookAt({ root: this.#root, list, earlySearch: this.#memory.earlySearch }, look);
+      lookAt({ root: this.#yunohost.root, list, earlySearch: this.#memory.earlySearch }, look);
     return this.#inputs ? this.#inputs.note(look, read) : read();
   }
 }

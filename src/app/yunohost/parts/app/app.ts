@@ -9,8 +9,8 @@ import { DATABASE } from "../../server/ldap.js";
 import { installedManifest, type Manifest } from "../../server/manifest.js";
 import { readPermissions, SERVICES, SYSTEM_PERMISSIONS } from "../../server/permissions.js";
 import { APPS, type Server } from "../../server/server.js";
-import { checkShell, shellWaitsFor } from "../lock-out.js";
 import { badName, missing, needs } from "../references.js";
+import { checkShell, shellWaitsFor } from "../shell.js";
 import { ANSWERS, checkInstall, install, installOptions, liveAnswers, type Shape } from "./install.js";
 import {
   checkPermissions,
@@ -66,7 +66,7 @@ function after(context: Context, name: string): string[] {
     ...missing(context, "users", [...allowed, ...answers]),
     ...missing(context, "groups", [...allowed, ...answers]),
     ...missing(context, "apps", instances),
-    ...shellWaitsFor(context, name),
+    ...(SERVICES.has(name) ? shellWaitsFor(context, partId("apps", name)) : []),
     ...(url ? appsLeaving(context, name, url).map((other) => partId("apps", other)) : []),
   ];
 }
@@ -83,7 +83,7 @@ function openService(context: Context, name: string): Part {
     read: () => new Map(permissionValues(readPermissions(server, name))),
     check: (change) => [
       ...checkPermissions(context, name, readPermissions(server, name), change),
-      ...checkShell(context, name, change),
+      ...checkShell(context, partId("apps", name), change),
     ],
     write: (change) => writePermissions(context, name, change),
   };
