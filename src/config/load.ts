@@ -89,7 +89,7 @@ export function loadConfig(flags: ConfigFlags, env: NodeJS.ProcessEnv = process.
 }
 
 function check({ data, locate }: ConfigDocument, path: z.ZodMiniType<string>): ConfigFile {
-  const checked = validate(configSchema(path), data, locate);
+  const checked = validate(configSchema(data, path), data, locate);
   const problems = [...checked.problems];
   if (isTable(data) && "dir" in data && "git" in data) {
     const why = "cannot be set together with [git]; keep one of the two";

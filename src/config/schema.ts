@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { gitSchema } from "./git.js";
 import { type HttpConfig, YUNOHOST_PARTS } from "./model.js";
 import { notifySchema } from "./notify.js";
-import { table } from "./validate.js";
+import { isTable, table } from "./validate.js";
 import { command, duration, listOf, oneOf, parsed, text } from "./values.js";
 
 /** What the config file says, with no defaults but those inside `[git]` and `[[notify]]`. */
@@ -10,8 +10,12 @@ export type ConfigFile = z.infer<ReturnType<typeof configSchema>>;
 
 const CRON_LINE = /^\s*(?:@[a-z]+|\S+(?:\s+\S+){4,5})\s*$/;
 
-/** `path` turns a path in the file into an absolute one. */
-export function configSchema(path: z.ZodMiniType<string>) {
+/** The schema for this very `data`. `path` turns a path in the file into an absolute one. */
+export function configSchema(data: unknown, path: z.ZodMiniType<string>) {
+  const absent = z.optional(z.never());
+  // Every command starts by reading the config, and making a schema takes longer than using it.
+  const ifGiven = <T>(key: string, schema: () => z.ZodMiniType<T>): z.ZodMiniOptional<z.ZodMiniType<T>> =>
+    isTable(data) && key in data ? z.optional(schema()) : absent;
   const file = z.optional(path);
   const flag = z.optional(z.boolean("must be true or false, without quotes"));
   return table({
@@ -22,10 +26,12 @@ export function configSchema(path: z.ZodMiniType<string>) {
     repo_panels: flag,
     committed_only: flag,
     report_only: flag,
-    builtin_panels: ifGiven(() => listOf(text('the name of a built-in panel, such as "sshd"', /^\w[\w.-]*$/))),
-    git: ifGiven(() => gitSchema(path)),
-    yunohost: ifGiven(() => table({ manage: z.optional(listOf(oneOf(YUNOHOST_PARTS))) })),
-    drift: ifGiven(() =>
+    builtin_panels: ifGiven("builtin_panels", () =>
+      listOf(text('the name of a built-in panel, such as "sshd"', /^\w[\w.-]*$/)),
+    ),
+    git: ifGiven("git", () => gitSchema(path)),
+    yunohost: ifGiven("yunohost", () => table({ manage: z.optional(listOf(oneOf(YUNOHOST_PARTS))) })),
+    drift: ifGiven("drift", () =>
       table({
         interval: z.optional(duration()),
         schedule: z.optional(text('a cron line such as "0 7 * * *"', CRON_LINE)),
@@ -33,10 +39,10 @@ export function configSchema(path: z.ZodMiniType<string>) {
         keep_reports: z.optional(z.int("must be a whole number above 0").check(z.positive())),
       }),
     ),
-    services: ifGiven(() => table({ reload: z.optional(command()) })),
-    scripts: ifGiven(() => table({ timeout: z.optional(duration()) })),
-    secrets: ifGiven(() => table({ dir: file, age_key: file })),
-    http: ifGiven(() =>
+    services: ifGiven("services", () => table({ reload: z.optional(command()) })),
+    scripts: ifGiven("scripts", () => table({ timeout: z.optional(duration()) })),
+    secrets: ifGiven("secrets", () => table({ dir: file, age_key: file })),
+    http: ifGiven("http", () =>
       table({
         listen: z.optional(parsed('an address and a port, such as "127.0.0.1:9470"', address)),
         token_file: file,
@@ -44,14 +50,8 @@ export function configSchema(path: z.ZodMiniType<string>) {
         allowed_hosts: z.optional(listOf(text("a host name", /^[\w.:[\]-]+$/))),
       }),
     ),
-    notify: ifGiven(() => z.array(notifySchema(path), "must be a list of tables, each under [[notify]]")),
+    notify: ifGiven("notify", () => z.array(notifySchema(path), "must be a list of tables, each under [[notify]]")),
   });
-}
-
-/** An optional key whose schema is made only if the file has it, as every command starts by reading the config. */
-function ifGiven<T>(schema: () => z.ZodMiniType<T>): z.ZodMiniOptional<z.ZodMiniType<T>> {
-  // `z.optional` asks what it wraps whether it has a default, which would wake a bare `z.lazy`.
-  return z.optional(z.pipe(z.unknown(), z.lazy(schema)));
 }
 
 function address(given: string): Pick<HttpConfig, "hostname" | "port"> | undefined {

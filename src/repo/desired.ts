@@ -28,14 +28,23 @@ export async function loadDesired(repo: Repo, app: string, panel: Panel, secrets
   return { ...desired, files, problems: [...problems, ...desired.problems] };
 }
 
-/** The files that `loadDesired` would read now. */
+/** The files that `loadDesired` would read, as they were when this repo was first asked for them. */
 export function readAppFiles(repo: Repo, app: string): FileBytes[] {
-  return namesOf(repo, app).map((file) => readListed(repo, file));
+  return namesOf(repo, app).map((file) => readOnce(repo, file));
 }
 
 function namesOf(repo: Repo, app: string): string[] {
   const { common = [], override = [] } = repo.apps.get(app) ?? {};
   return [common, override].flat();
+}
+
+const READ = new WeakMap<Repo, Map<string, FileBytes>>();
+
+function readOnce(repo: Repo, file: string): FileBytes {
+  const known = READ.get(repo) ?? new Map<string, FileBytes>();
+  const read = known.get(file) ?? readListed(repo, file);
+  READ.set(repo, known.set(file, read));
+  return read;
 }
 
 function readListed({ dir }: Repo, file: string): FileBytes {
@@ -52,7 +61,7 @@ export function rawKeys(repo: Repo, app: string): Map<string, Raw> {
 /** `rawKeys` on demand, and bytes that are the same only for the same files. */
 export function rawFiles(repo: Repo, app: string): { bytes: Uint8Array; keys(): Map<string, Raw> } | undefined {
   if (!repo.apps.has(app)) return undefined;
-  const files = namesOf(repo, app).flatMap((file) => orNothing(() => [readListed(repo, file)]));
+  const files = namesOf(repo, app).flatMap((file) => orNothing(() => [readOnce(repo, file)]));
   return {
     bytes: Buffer.concat(files.flatMap(({ file, bytes }) => [Buffer.from(`${file}\0${bytes.length}\0`), bytes])),
     keys: () => new Map(files.flatMap(({ file, bytes }) => orNothing(() => rawEntries(bytes, file)))),

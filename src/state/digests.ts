@@ -15,6 +15,7 @@ const LONGEST_PLAIN = 200;
 export class Digests {
   readonly #store: Store;
   #key: string | undefined;
+  #keyText: string | undefined;
 
   constructor(store: Store) {
     this.#store = store;
@@ -26,12 +27,14 @@ export class Digests {
     if (this.#key !== undefined) return;
     const key = randomBytes(32).toString("hex");
     this.#store.write("key.json", [{ key }]);
+    this.#keyText = undefined;
     this.#key = key;
   }
 
   /** Differs when the key does. Asking reports no damage. */
   get keyText(): string | undefined {
-    return this.#store.text("key.json");
+    this.#keyText ??= this.#store.text("key.json");
+    return this.#keyText;
   }
 
   of(content: string | Uint8Array, secret: boolean): string {

@@ -5,37 +5,38 @@ import { Syncs } from "../system/syncs.js";
 import { jsonValueSchema, words } from "./schemas.js";
 import { fileNameOf, type Store } from "./store.js";
 
-const old = z.object({
-  base64: z.string(),
-  mode: z.number(),
-  uid: z.optional(z.number()),
-  gid: z.optional(z.number()),
-});
-
-const schema = z.discriminatedUnion("note", [
-  /** An option is to change. One that cannot be set back has no values. */
-  z.object({
-    note: z.literal("option"),
-    id: z.string(),
-    from: z.optional(jsonValueSchema),
-    to: z.optional(jsonValueSchema),
-  }),
-  z.object({ note: z.literal("setter"), id: z.string() }),
-  /** A file is to change; `old` is null if it did not exist. */
-  z.object({ note: z.literal("file"), path: z.string(), old: z.nullable(old) }),
-  /** Content that we gave a file, which tells our own work from a later edit by someone else. */
-  z.object({ note: z.literal("content"), path: z.string(), hash: z.string(), length: z.optional(z.number()) }),
-  z.object({ note: z.literal("service"), name: z.string(), restart: z.optional(z.boolean()) }),
-  /** A command that puts the files into effect is owed. */
-  z.object({ note: z.literal("activation"), command: words }),
-  /** Which installation of the app the work was for. */
-  z.object({ note: z.literal("installation"), id: z.string() }),
-  z.object({ note: z.literal("units") }),
-  /** The script has run to its end, and need not run again. */
-  z.object({ note: z.literal("written") }),
-  /** The work is a `rollback`, which is finished even though its app is suspended. */
-  z.object({ note: z.literal("rollback") }),
-]);
+const schema = z.lazy(() =>
+  z.discriminatedUnion("note", [
+    /** An option is to change. One that cannot be set back has no values. */
+    z.object({
+      note: z.literal("option"),
+      id: z.string(),
+      from: z.optional(jsonValueSchema),
+      to: z.optional(jsonValueSchema),
+    }),
+    z.object({ note: z.literal("setter"), id: z.string() }),
+    /** A file is to change; `old` is null if it did not exist. */
+    z.object({
+      note: z.literal("file"),
+      path: z.string(),
+      old: z.nullable(
+        z.object({ base64: z.string(), mode: z.number(), uid: z.optional(z.number()), gid: z.optional(z.number()) }),
+      ),
+    }),
+    /** Content that we gave a file, which tells our own work from a later edit by someone else. */
+    z.object({ note: z.literal("content"), path: z.string(), hash: z.string(), length: z.optional(z.number()) }),
+    z.object({ note: z.literal("service"), name: z.string(), restart: z.optional(z.boolean()) }),
+    /** A command that puts the files into effect is owed. */
+    z.object({ note: z.literal("activation"), command: words }),
+    /** Which installation of the app the work was for. */
+    z.object({ note: z.literal("installation"), id: z.string() }),
+    z.object({ note: z.literal("units") }),
+    /** The script has run to its end, and need not run again. */
+    z.object({ note: z.literal("written") }),
+    /** The work is a `rollback`, which is finished even though its app is suspended. */
+    z.object({ note: z.literal("rollback") }),
+  ]),
+);
 
 export type Note = z.infer<typeof schema>;
 type NoteOf<Name extends Note["note"]> = Extract<Note, { note: Name }>;

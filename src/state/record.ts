@@ -4,37 +4,41 @@ import type { Syncs } from "../system/syncs.js";
 import { listOf, statusSchema, tableOf, words } from "./schemas.js";
 import { fileNameOf, type Kind, type Store } from "./store.js";
 
-const schema = z.object({
-  /** The digest of each option's last applied value. */
-  applied: tableOf(z.string()),
-  /** Options that do not read back as they were written, with the digest of what they read as instead. */
-  settled: tableOf(z.object({ live: z.string(), writeOnly: z.boolean() })),
-  /** For each override, the digests of its value and of the one that it hid when it was first applied. */
-  overrides: tableOf(z.object({ value: z.string(), hides: z.string() })),
-  /** By key and file: how a key was before we first wrote it, so that going back gives back its type. */
-  originals: z.optional(
-    tableOf(z.object({ source: z.optional(z.string()), left: z.optional(z.string()), added: z.optional(z.number()) })),
-  ),
-  /** Which installation of the app all this is about. */
-  installation: z.optional(z.string()),
-  /** The app's version and address when git's values were last all in place. */
-  release: z.optional(z.string()),
-  /** The files that its declared values stand in, to find another app that names the same key. */
-  files: z.optional(words),
-  /** Whether the app has left git, and that has been reported. */
-  undeclared: z.optional(z.boolean()),
-  /** How the last apply that had anything new to tell ended. */
-  result: z.optional(
-    z.object({
-      status: statusSchema,
-      time: z.string(),
-      revision: z.nullable(z.string()),
-      problems: listOf(problemSchema),
-      /** Of the desired values, if they were rolled back. */
-      fingerprint: z.optional(z.string()),
-    }),
-  ),
-});
+const schema = z.lazy(() =>
+  z.object({
+    /** The digest of each option's last applied value. */
+    applied: tableOf(z.string()),
+    /** Options that do not read back as they were written, with the digest of what they read as instead. */
+    settled: tableOf(z.object({ live: z.string(), writeOnly: z.boolean() })),
+    /** For each override, the digests of its value and of the one that it hid when it was first applied. */
+    overrides: tableOf(z.object({ value: z.string(), hides: z.string() })),
+    /** By key and file: how a key was before we first wrote it, so that going back gives back its type. */
+    originals: z.optional(
+      tableOf(
+        z.object({ source: z.optional(z.string()), left: z.optional(z.string()), added: z.optional(z.number()) }),
+      ),
+    ),
+    /** Which installation of the app all this is about. */
+    installation: z.optional(z.string()),
+    /** The app's version and address when git's values were last all in place. */
+    release: z.optional(z.string()),
+    /** The files that its declared values stand in, to find another app that names the same key. */
+    files: z.optional(words),
+    /** Whether the app has left git, and that has been reported. */
+    undeclared: z.optional(z.boolean()),
+    /** How the last apply that had anything new to tell ended. */
+    result: z.optional(
+      z.object({
+        status: statusSchema,
+        time: z.string(),
+        revision: z.nullable(z.string()),
+        problems: listOf(problemSchema),
+        /** Of the desired values, if they were rolled back. */
+        fingerprint: z.optional(z.string()),
+      }),
+    ),
+  }),
+);
 
 /** What was last applied to one app, and how that ended. */
 export type AppRecord = z.infer<typeof schema>;

@@ -18,16 +18,18 @@ export function tableOf<T>(value: z.ZodMiniType<T>): z.ZodMiniType<Record<string
 export const words = listOf(z.string());
 
 /** A value as JSON can hold it. */
-export const jsonValueSchema = z.union([z.string(), words, z.object({ base64: z.string() }), z.null()]);
+export const jsonValueSchema = z.lazy(() => z.union([z.string(), words, z.object({ base64: z.string() }), z.null()]));
 export type JsonValue = z.infer<typeof jsonValueSchema>;
 
 export const STATUSES = ["in_sync", "out_of_sync", "applied", "invalid", "failed", "rolled_back", "suspended"] as const;
 export const statusSchema = z.enum(STATUSES);
 
-const printable = z.nullable(z.union([z.string(), z.number(), z.boolean(), words]));
-export const changeSchema = z.object({
-  option: z.string(),
-  from: printable,
-  to: printable,
-  cause: z.enum(["git", "host", "both"]),
-});
+const printable = z.lazy(() => z.nullable(z.union([z.string(), z.number(), z.boolean(), words])));
+export const changeSchema = z.lazy(() =>
+  z.object({
+    option: z.string(),
+    from: printable,
+    to: printable,
+    cause: z.enum(["git", "host", "both"]),
+  }),
+);

@@ -27,6 +27,7 @@ const LOCKED_FOLDERS = [".", "apps", "history", "journal", "suspended"];
 
 /** A kind of state file. Each is lines of JSON; most have one line. */
 export interface Kind<T> {
+  /** A large one is lazy, as making it takes longer than most runs spend on its files. */
   readonly schema: z.ZodMiniType<T>;
   /** What is gone when a file of this kind is damaged: `the history`. */
   readonly lost: string;
