@@ -29,7 +29,12 @@ const PARTS = [
   ],
   ["scripts", /^src\/(script|app\/scripted)\//],
   ["builtin", /^src\/app\/builtin\//],
-  ["yunohost", /^src\/app\/yunohost\//],
+  [
+    "yunohost-parts",
+    /^src\/app\/yunohost\/(app|change|parts\/(core-panel|registrar|shell|app\/(install|permissions|source|url)))\.ts$/,
+    /^src\/app\/yunohost\/(parts\/lock-out|server\/(cli|document|generated|install-log|manifest|ports|ssh))\.ts$/,
+  ],
+  ["yunohost", /^src\/(app\/yunohost\/|system\/ldap\.ts$)/],
   ["remote", /^src\/repo\/(fleet\/|git\/(clone|fetch|signatures)\.ts$)/],
 ];
 

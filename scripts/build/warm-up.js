@@ -46,7 +46,7 @@ export function warmUp(cli) {
     write(join(server.repo, "policy.yaml"), "# A comment.\ndefaults:\n  on_drift: revert\n");
     for (const command of ["plan", "apply"]) run(command, 0);
     // The throw-away server uses little or nothing of these.
-    recordCache(cli, ["plan", "--help"], { WHOLE_CHUNKS: "builtin,yunohost,age,reading" });
+    recordCache(cli, ["plan", "--help"], { WHOLE_CHUNKS: "builtin,yunohost,yunohost-parts,age,reading" });
   } finally {
     rmSync(root, { recursive: true, force: true });
   }

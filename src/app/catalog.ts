@@ -28,7 +28,7 @@ export class Catalog {
 
   /** Looks at the host again, after something was installed. */
   refresh(): void {
-    this.#sources = sourcesOf({ ...this.#options, earlySearch: undefined });
+    this.#sources = sourcesOf(this.#options);
   }
 
   /** The apps that exist now, sorted. */

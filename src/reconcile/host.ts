@@ -7,7 +7,7 @@ import type { Repo, Source } from "../repo/model.js";
 import { readRecord, recordedApps } from "../state/record.js";
 import { LOCK, Store } from "../state/store.js";
 import { Claims } from "../system/claims.js";
-import { type EarlySearch, searchEarly } from "../system/ldap.js";
+import type { KeptSearch } from "../system/ldap.js";
 import { withLock } from "../system/lock.js";
 import { SharedLock } from "../system/shared-lock.js";
 import type { WaitOptions } from "../system/wait.js";
@@ -46,16 +46,9 @@ export class Host {
   }
 
   /** The apps that it has now. Without a repo, those that are only a panel there are not among them. */
-  catalog(repo?: Repo, earlySearch?: EarlySearch): Catalog {
+  catalog(repo?: Repo, keptSearch?: KeptSearch): Catalog {
     const files = repo && { dir: repo.dir, ids: [...repo.apps.keys()], read: (id: string) => rawFiles(repo, id) };
-    return new Catalog({ config: this.config, yunohost: this.yunohost, repo, files, earlySearch });
-  }
-
-  /** Asks LDAP now, if work on these apps will need it and YunoHost is not changing it. */
-  searchEarly(apps: readonly string[] | undefined): Promise<EarlySearch> | undefined {
-    const { config, yunohost } = this;
-    const isNeeded = config.yunohost?.manage.length && (apps?.some((app) => app.startsWith("yunohost/")) ?? true);
-    return isNeeded && yunohost?.isBusy === false ? searchEarly(yunohost.root) : undefined;
+    return new Catalog({ config: this.config, yunohost: this.yunohost, repo, files, keptSearch });
   }
 
   /** Whether it has this app, for work that opens no repo. A panel in the repo counts once it has been applied. */

@@ -6,7 +6,7 @@ import { openRepo } from "../repo/layout.js";
 import type { Checkout, Repo } from "../repo/model.js";
 import { Digests } from "../state/digests.js";
 import { Store } from "../state/store.js";
-import type { EarlySearch } from "../system/ldap.js";
+import type { KeptSearch } from "../system/ldap.js";
 import { type Gate, gate, type WaitOptions } from "../system/wait.js";
 import { type Host, LOCK_TIMEOUT } from "./host.js";
 import { renamedHost } from "./host-name.js";
@@ -41,16 +41,10 @@ export class Run {
   readonly problems: Problem[];
   readonly scripts: Gate = gate(SCRIPTS_AT_ONCE);
 
-  static async start(host: Host, options: RunOptions = {}): Promise<Run> {
+  /** `keptSearch` is for a run that writes nothing, and so may take LDAP's answer from the cache. */
+  static async start(host: Host, options: RunOptions = {}, keptSearch?: KeptSearch): Promise<Run> {
     const checkout = options.checkout ?? (await host.source.open({ signal: options.signal }));
-    return new Run(host, checkout, openRepo(checkout.dir, host.config), options);
-  }
-
-  /** For a run that writes nothing. It need not know the commit's author, and may ask LDAP while git answers. */
-  static async startReading(host: Host, options: RunOptions, apps: readonly string[] | undefined): Promise<Run> {
-    const earlySearch = host.searchEarly(apps);
-    const checkout = options.checkout ?? (await host.source.open({ signal: options.signal, author: false }));
-    return new Run(host, checkout, openRepo(checkout.dir, host.config), options, await earlySearch);
+    return new Run(host, checkout, openRepo(checkout.dir, host.config), options, keptSearch);
   }
 
   /** For work on the host that can do without a desired state, and uses its panels and policy if there is one. */
@@ -63,11 +57,11 @@ export class Run {
     }
   }
 
-  private constructor(host: Host, checkout: Checkout, repo: Repo, options: RunOptions, earlySearch?: EarlySearch) {
+  private constructor(host: Host, checkout: Checkout, repo: Repo, options: RunOptions, keptSearch?: KeptSearch) {
     this.host = host;
     this.checkout = checkout;
     this.options = options;
-    this.catalog = host.catalog(repo, earlySearch);
+    this.catalog = host.catalog(repo, keptSearch);
     this.store = new Store(host.config.stateDir);
     this.digests = new Digests(this.store);
     this.repo = { ...repo, problems: [...repo.problems, ...renamedHost(this.store, host.config, repo)] };

@@ -40,6 +40,8 @@ const schema = z.lazy(() =>
   }),
 );
 
+const left = z.object({ undeclared: z.literal(true) });
+
 /** What was last applied to one app, and how that ended. */
 export type AppRecord = z.infer<typeof schema>;
 
@@ -63,6 +65,11 @@ export function readRecordAndText(store: Store, app: string): { record: AppRecor
   const end = store.readEnd(fileOf(app), kindOf(app));
   if (end) return { record: end.last, text: end.text };
   return recordText(store, app) === undefined ? { record: NO_RECORD } : undefined;
+}
+
+/** Whether the app has left git, and that has been reported. Every plan asks this of every app that ever left. */
+export function isKnownToHaveLeft(store: Store, app: string): boolean {
+  return store.readEnd(fileOf(app), { ...kindOf(app), schema: left }) !== undefined;
 }
 
 /** The record as far as it holds for this installation: not at all, if it is another one's. */

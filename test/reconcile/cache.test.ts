@@ -24,7 +24,7 @@ async function applied({ app = BLOG, files = {}, desired = "theme: dark\n" } = {
   utimesSync(server.path(CONFIG), 1000, 1000);
   const still = async () => {
     const run = await Run.start(host);
-    return cachedReport(run, "blog", readCache(run.store).get("blog"));
+    return cachedReport(run, "blog", readCache(run.store).apps.get("blog"));
   };
   return { server, host, still };
 }

@@ -1,12 +1,12 @@
 import type { Option, Value } from "../../panel/model.js";
 import { error, isError, Problem } from "../../problems/problem.js";
 import { Refusal } from "../../problems/refusal.js";
+import { DATABASE } from "../../system/ldap.js";
 import type { App, Driver, Live, LiveOption, LiveValue, OpenOptions } from "../model.js";
 import { Workspace } from "../workspace.js";
 import { Change } from "./change.js";
 import { type Context, EXISTS, type Part } from "./part.js";
 import type { Inputs } from "./server/inputs.js";
-import { DATABASE } from "./server/ldap.js";
 
 interface Options extends OpenOptions {
   /** Refuses if the host no longer takes a file for the part, as when its user has become an admin. */

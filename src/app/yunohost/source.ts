@@ -1,7 +1,7 @@
 import type { HostConfig } from "../../config/model.js";
 import { Problem } from "../../problems/problem.js";
 import { attempt, refuse } from "../../problems/refusal.js";
-import type { EarlySearch } from "../../system/ldap.js";
+import type { KeptSearch } from "../../system/ldap.js";
 import type { YunoHost } from "../../system/yunohost.js";
 import { fixedPanel } from "../bound-app.js";
 import type { AppEntry, AppSource } from "../model.js";
@@ -21,14 +21,14 @@ export interface PartsOptions {
   readonly yunohost: YunoHost;
   /** Without it, the parts know nothing of what git is about to create. */
   readonly files?: RepoFiles | undefined;
-  readonly earlySearch?: EarlySearch | undefined;
+  readonly keptSearch?: KeptSearch | undefined;
 }
 
 const FOLDERS: readonly Folder[] = ["domains", "users", "groups", "apps"];
 
 /** The parts of a YunoHost server that the host's config lets a push change. */
-export function yunohostSource({ config, yunohost, files: repo, earlySearch }: PartsOptions): AppSource {
-  const server = Server.at(yunohost, earlySearch);
+export function yunohostSource({ config, yunohost, files: repo, keptSearch }: PartsOptions): AppSource {
+  const server = Server.at(yunohost, keptSearch);
   const declarations = new Declarations(repo);
   const context = contextOf(config, server, declarations);
   const opened = new Set<string>();

@@ -7,10 +7,11 @@ import { attempt } from "../../problems/refusal.js";
 import { readAppFiles } from "../../repo/desired.js";
 import type { FileBytes } from "../../repo/model.js";
 import { sourceOf } from "../../repo/references.js";
-import { type CacheEntry, updateCache } from "../../state/cache.js";
+import { type Cache, type CacheEntry, updateCache } from "../../state/cache.js";
 import { Journal } from "../../state/journal.js";
 import { readRecordAndText, recordFor, recordText } from "../../state/record.js";
 import { readSuspension } from "../../state/suspensions.js";
+import { searchToKeep } from "../../system/ldap.js";
 import { Diagnostics } from "../report/diagnostics.js";
 import type { AppReport } from "../report/report.js";
 import type { Run } from "../run.js";
@@ -75,8 +76,13 @@ export function cacheEntryOf(run: Run, reading: Reading, live: Live): CacheEntry
 }
 
 /** Leaves entries to the plans of other processes. */
-export function keepInCache({ store, catalog }: Run, entries: ReadonlyMap<string, CacheEntry>): Promise<void> {
-  return updateCache(store, entries, (app) => catalog.find(app) !== undefined);
+export function keepInCache({ host, store, catalog }: Run, apps: ReadonlyMap<string, CacheEntry>): Promise<void> {
+  const root = host.config.yunohost?.manage.length ? host.yunohost?.root : undefined;
+  const find = ({ search }: Cache): Cache => ({
+    apps,
+    search: root === undefined ? undefined : searchToKeep(root, search),
+  });
+  return updateCache(store, find, (app) => catalog.find(app) !== undefined);
 }
 
 /** What a plan of the app would report, if nothing has moved. It reads everything again: no time stamp has a say. */

@@ -1,5 +1,6 @@
 import { asWarning, type Problem } from "../../problems/problem.js";
-import { type CacheEntry, readCache } from "../../state/cache.js";
+import { attempt } from "../../problems/refusal.js";
+import { type Cache, type CacheEntry, readCache } from "../../state/cache.js";
 import { sameBytes } from "../../system/files.js";
 import { staggered } from "../../system/wait.js";
 import type { Host } from "../host.js";
@@ -25,14 +26,25 @@ export interface PlanOptions extends RunOptions {
 
 /** What `apply` would change and reload. Runs getters and validators, and writes nothing. */
 export async function plan(host: Host, options: PlanOptions = {}): Promise<Report> {
-  return planRun(await Run.startReading(host, options, options.apps), options);
+  const [checkout, cache] = await Promise.all([
+    options.checkout ?? host.source.open({ signal: options.signal, author: false }),
+    whileGitAnswers(host),
+  ]);
+  return planRun(await Run.start(host, { ...options, checkout }, cache.search), cache, options);
+}
+
+/** Reads the cache, and loads the code of the host's sources of apps. */
+async function whileGitAnswers(host: Host): Promise<Cache> {
+  await new Promise(setImmediate);
+  attempt(() => host.catalog());
+  return readCache({ dir: host.config.stateDir });
 }
 
 /** A plan that leaves what it found in sync in the cache, for a command that writes the state directory anyway. */
 export async function planAndCache(host: Host, options: PlanOptions): Promise<Report> {
   const run = await Run.start(host, options);
   const found = new Map<string, CacheEntry>();
-  const report = await planRun(run, options, ({ app, status, reading }) => {
+  const report = await planRun(run, readCache(run.store), options, ({ app, status, reading }) => {
     const entry = reading && status === "in_sync" ? cacheEntryOf(run, reading, reading.live) : undefined;
     if (entry) found.set(app, entry);
   });
@@ -40,11 +52,15 @@ export async function planAndCache(host: Host, options: PlanOptions): Promise<Re
   return report;
 }
 
-async function planRun(run: Run, options: PlanOptions, onPlan?: (plan: AppPlan) => void): Promise<Report> {
-  const cache = readCache(run.store);
+async function planRun(
+  run: Run,
+  cache: Cache,
+  options: PlanOptions,
+  onPlan?: (plan: AppPlan) => void,
+): Promise<Report> {
   const rivals = new Rivals(run);
   const reportOn = async (app: string): Promise<AppReport> => {
-    const cached = cachedReport(run, app, cache.get(app));
+    const cached = cachedReport(run, app, cache.apps.get(app));
     if (cached) return options.diff ? { ...cached, diffs: [] } : cached;
     const planned = await planApp(run, app, { despiteSuspension: true });
     onPlan?.(planned);

@@ -1,7 +1,7 @@
 // What leaves git keeps its value on the host. A plan says so until an apply has.
 import { isError, type Problem, warning } from "../../problems/problem.js";
 import { FORGOTTEN_SECRET } from "../../state/digests.js";
-import { readRecord, recordedApps } from "../../state/record.js";
+import { isKnownToHaveLeft, readRecord, recordedApps } from "../../state/record.js";
 import type { Run } from "../run.js";
 import type { Reading } from "./model.js";
 
@@ -20,7 +20,8 @@ export function undeclaredOptions({ repo }: Run, { app, desired, record }: Readi
 export function undeclaredApps({ repo, store, catalog, mayWrite }: Run): string[] {
   if (!mayWrite) return [];
   return recordedApps(store).filter(
-    (app) => !repo.apps.has(app) && catalog.find(app) && !readRecord(store, app).undeclared,
+    (app) =>
+      !repo.apps.has(app) && !isKnownToHaveLeft(store, app) && catalog.find(app) && !readRecord(store, app).undeclared,
   );
 }
 

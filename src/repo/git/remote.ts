@@ -29,7 +29,8 @@ export class RemoteSource implements Source {
   readonly #config: GitConfig;
   readonly #host: string;
   readonly #access: Access;
-  readonly #mirror: Mirror;
+  readonly #stateDir: string;
+  #madeMirror: Mirror | undefined;
   /** The hosts that get a commit before this one. */
   readonly #earlier: readonly string[];
   #stages: Promise<Stages> | undefined;
@@ -40,20 +41,28 @@ export class RemoteSource implements Source {
     this.#config = config;
     this.#host = host;
     this.#access = accessTo(config);
-    this.#mirror = new Mirror(stateDir, this.#access, config);
+    this.#stateDir = stateDir;
     this.#earlier = config.afterHosts?.filter((other) => other !== host) ?? [];
+  }
+
+  get #mirror(): Mirror {
+    this.#madeMirror ??= new Mirror(this.#stateDir, this.#access, this.#config);
+    return this.#madeMirror;
   }
 
   async open({ fetch = true, signal }: OpenOptions = {}): Promise<Checkout> {
     const held = fetch ? undefined : await this.#mirror.lastGood(signal);
     if (held !== undefined) return this.#checkoutOf(held, this.#fault);
-    const outcome = await this.#tip(signal)
+    const asking = this.#tip(signal);
+    // Making it loads Node's hashes, which takes as long as a near remote takes to answer.
+    const mirror = this.#mirror;
+    const outcome = await asking
       .then((tip) => this.#follow(tip, signal))
       .catch((thrown: unknown) => this.#faultOf(problemsOf(thrown)[0]));
-    await this.#mirror.prune();
+    await mirror.prune();
     this.#fault = "problem" in outcome ? outcome : undefined;
     if (!("problem" in outcome)) return this.#checkoutOf(outcome);
-    const lastGood = await this.#mirror.lastGood(signal);
+    const lastGood = await mirror.lastGood(signal);
     if (lastGood === undefined) throw new NothingHeld(outcome.problem, outcome.heldBack);
     return this.#checkoutOf(lastGood, outcome);
   }

@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { relative } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -8,7 +8,7 @@ import { attempt, refuse } from "../../../src/problems/refusal.js";
 import { cachedReport } from "../../../src/reconcile/plan/cache.js";
 import { Run } from "../../../src/reconcile/run.js";
 import { readCache } from "../../../src/state/cache.js";
-import { searchEarly } from "../../../src/system/ldap.js";
+import { searchToKeep } from "../../../src/system/ldap.js";
 import { start } from "../../daemon/fixture.js";
 import { until } from "../../support/server.js";
 import { YunoHostServer } from "../../support/yunohost/server.js";
@@ -28,7 +28,7 @@ const EVERY_PART = {
 async function uncached(server) {
   const run = await Run.start(server.host);
   const cache = readCache(run.store);
-  return [...run.repo.apps.keys()].filter((app) => !cachedReport(run, app, cache.get(app)));
+  return [...run.repo.apps.keys()].filter((app) => !cachedReport(run, app, cache.apps.get(app)));
 }
 
 async function fullPlan(server) {
@@ -100,6 +100,11 @@ test("a word that leaves manage ends the cache", async () => {
 
 test("with LDAP down, nothing that rests on it comes from the cache", async () => {
   const server = await applied({ "users/ada": "quota: '0'", firewall: "tcp: { 22: open }" });
+  // It leaves its file behind when it is killed.
+  const slapd = spawn("sleep", ["600"]);
+  server.write("run/slapd/slapd.pid", `${slapd.pid}\n`);
+  await server.apply().finally(() => slapd.kill());
+  await until(() => slapd.signalCode);
   server.write("usr/bin/ldapsearch", "#!/bin/sh\nexit 255\n");
   expect((await server.plan()).statuses).toEqual({ firewall: "in_sync", "users/ada": "failed" });
 });
@@ -140,15 +145,34 @@ test.each(["plan", "apply"])("%s reads LDAP again after it has waited for YunoHo
   expect((await result).changes).toMatchObject([{ option: "quota", from: "1G" }]);
 });
 
-test("an early search of LDAP is used once, and not when it has grown old", async () => {
+test("a plan searches LDAP unless the same slapd serves the same database", async () => {
+  const server = await applied({ "users/ada": "quota: '0'" });
+  const search = server.read("usr/bin/ldapsearch");
+  server.write("usr/bin/ldapsearch", search.replace("exec", `echo >> "${server.path("searches")}"; exec`));
+  const searches = async () => {
+    server.write("searches", "");
+    await server.plan();
+    return server.read("searches").length;
+  };
+  expect(await searches()).toBe(0);
+  for (const change of [
+    () => server.yunohost("user create bob --fullname=Bob --domain=main.test"),
+    () => server.write("run/slapd/slapd.pid", `${process.ppid}\n`),
+    () => server.write("state/cache.json", server.read("state/cache.json").replace("cn: Ada", "cn: Eve")),
+  ]) {
+    change();
+    expect(await searches()).toBe(1);
+    await server.apply();
+    expect(await searches()).toBe(0);
+  }
+});
+
+test("an answer is not kept if LDAP has changed while it was given", async () => {
   const server = new YunoHostServer();
-  vi.useFakeTimers({ toFake: ["setTimeout"] });
-  const uptime = vi.spyOn(process, "uptime").mockReturnValue(1);
-  onTestFinished(() => void [uptime.mockRestore(), vi.useRealTimers()]);
-  const [taken, kept] = [await searchEarly(server.root), await searchEarly(server.root)];
-  expect([String(taken()), taken()]).toEqual([server.read("var/lib/ldap/data.mdb"), undefined]);
-  uptime.mockReturnValue(2);
-  expect(kept()).toBeUndefined();
+  const database = server.path("var/lib/ldap/data.mdb");
+  expect(searchToKeep(server.root, undefined).answer).toContain("uid=ada");
+  server.write("usr/bin/ldapsearch", `#!/bin/sh\necho >> "${database}"; cat "${database}"\n`);
+  expect(searchToKeep(server.root, undefined)).toBeUndefined();
 });
 
 test("an app that is not installed is never cached, as its package is not among the inputs", async () => {

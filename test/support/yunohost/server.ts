@@ -91,6 +91,7 @@ export class YunoHostServer extends Server {
       "ldap.json",
       JSON.stringify({ version, domains: ["main.test"], users: { ada }, groups: { admins }, permissions: {} }),
     );
+    this.write("run/slapd/slapd.pid", `${process.pid}\n`);
     this.#postInstall(version);
   }
 

@@ -1,10 +1,10 @@
 import type { Panel, Value } from "../../../panel/model.js";
 import { error, type Problem } from "../../../problems/problem.js";
+import { DATABASE } from "../../../system/ldap.js";
 import type { Change } from "../change.js";
 import { existsOption, ownPanel } from "../panels.js";
 import { type Context, EXISTS, itemsOf, type Kind, partId } from "../part.js";
 import { yunohost } from "../server/cli.js";
-import { DATABASE } from "../server/ldap.js";
 import { readPermissions } from "../server/permissions.js";
 import { ADDRESS, checkAddresses, domainOf, isReserved, missingDomains } from "./addresses.js";
 import { checkAdmins } from "./lock-out.js";

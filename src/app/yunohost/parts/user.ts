@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import type { Panel, Value } from "../../../panel/model.js";
 import { error, type Problem } from "../../../problems/problem.js";
+import { DATABASE } from "../../../system/ldap.js";
 import type { Change } from "../change.js";
 import { existsOption, ownPanel } from "../panels.js";
 import { type Context, EXISTS, type Kind, partId } from "../part.js";
 import { yunohost } from "../server/cli.js";
-import { DATABASE } from "../server/ldap.js";
 import type { Server } from "../server/server.js";
 import { ADDRESS, checkAddresses, domainOf, FORWARD, missingDomains, RESERVED } from "./addresses.js";
 import { badName, needs } from "./references.js";

@@ -29,9 +29,6 @@ export interface Directory {
   readonly permissions: ReadonlyMap<string, Entry>;
 }
 
-/** The file that slapd writes to, whichever entry changes. */
-export const DATABASE = "/var/lib/ldap/data.mdb";
-
 export function parseDirectory(ldif: string): Directory {
   const entries = parseLdif(ldif);
   const under = <T>(unit: string, make: (entry: Entry, name: string) => T): Map<string, T> =>

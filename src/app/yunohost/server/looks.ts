@@ -3,7 +3,7 @@
 import { LIMITS } from "../../../problems/limits.js";
 import { isMissing, readFile } from "../../../system/files.js";
 import { join } from "../../../system/join.js";
-import { type EarlySearch, searchDirectory } from "../../../system/ldap.js";
+import { type KeptSearch, searchDirectory } from "../../../system/ldap.js";
 
 export const APPS = "/etc/yunohost/apps";
 
@@ -11,7 +11,7 @@ export interface Place {
   readonly root: string;
   /** A folder such as that of the logs is long, and many looks pass through it. */
   list(folder: string): readonly string[];
-  readonly earlySearch: EarlySearch | undefined;
+  readonly keptSearch: KeptSearch | undefined;
 }
 
 const LOOKS = {
@@ -23,7 +23,7 @@ const LOOKS = {
     return namesAsBytes(list(folder).filter((name) => name.endsWith(ending)));
   },
   apps: ({ root, list }) => namesAsBytes(list(APPS).filter((app) => !isMissing(join(root, APPS, app, "settings.yml")))),
-  ldap: ({ root, earlySearch }) => earlySearch?.() ?? searchDirectory(root),
+  ldap: ({ root, keptSearch }) => searchDirectory(root, keptSearch),
 } satisfies Record<string, (place: Place, subject: string) => Buffer | undefined>;
 
 /** The way to look, and after a space what to look at. */

@@ -2,7 +2,7 @@ import { Problem } from "../../../problems/problem.js";
 import { attempt, must } from "../../../problems/refusal.js";
 import { listFolder, programIn } from "../../../system/files.js";
 import { join } from "../../../system/join.js";
-import type { EarlySearch } from "../../../system/ldap.js";
+import type { KeptSearch } from "../../../system/ldap.js";
 import type { YunoHost } from "../../../system/yunohost.js";
 import { Document } from "./document.js";
 import { Inputs } from "./inputs.js";
@@ -19,7 +19,7 @@ interface Known {
 /** What the views of one server share. */
 interface Memory {
   readonly known: Map<string, Known>;
-  earlySearch: EarlySearch | undefined;
+  readonly keptSearch: KeptSearch | undefined;
 }
 
 /** A YunoHost server as one run sees it. It is read once between two writes. */
@@ -28,9 +28,8 @@ export class Server {
   readonly #memory: Memory;
   #inputs: Inputs | undefined;
 
-  /** `earlySearch` stands in for the first search of LDAP. */
-  static at(yunohost: YunoHost, earlySearch?: EarlySearch): Server {
-    return new Server(yunohost, { known: new Map(), earlySearch });
+  static at(yunohost: YunoHost, keptSearch?: KeptSearch): Server {
+    return new Server(yunohost, { known: new Map(), keptSearch });
   }
 
   private constructor(yunohost: YunoHost, memory: Memory, inputs?: Inputs) {
@@ -111,7 +110,6 @@ export class Server {
   /** Drops what was read, as something may have changed it. */
   refresh(): void {
     this.#memory.known.clear();
-    this.#memory.earlySearch = undefined;
   }
 
   get mainDomain(): string {
@@ -134,7 +132,7 @@ export class Server {
   #look(look: Look): Buffer | undefined {
     const list = (folder: string): string[] => this.once(`${folder}/`, () => listFolder(this.path(folder)));
     const read = (): Buffer | undefined =>
-      lookAt({ root: this.#yunohost.root, list, earlySearch: this.#memory.earlySearch }, look);
+      lookAt({ root: this.#yunohost.root, list, keptSearch: this.#memory.keptSearch }, look);
     return this.#inputs ? this.#inputs.note(look, read) : read();
   }
 }
