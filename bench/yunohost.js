@@ -1,5 +1,5 @@
 // On a YunoHost server that is in sync, as root: times the installed panelsync beside YunoHost's own command.
-// Its arguments go to `plan`. It imports no library, so it runs from a copy of this folder.
+// Its arguments go to `plan`. It imports no library.
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { race } from "./timing.js";
