@@ -74,7 +74,7 @@ test.each(["a.conf", "b.conf"])("the cache does not outlast a write of the inclu
   const { server, applied, planned } = serverWith(SESSIONS, SSHD);
   const cached = async () => {
     const run = await Run.start(hostOf(server));
-    return cachedReport(run, "app", readCache(run.store).get("app"));
+    return cachedReport(run, "app", readCache(run.store).apps.get("app"));
   };
   await applied("x: 2\n");
   expect(await cached()).toMatchObject({ status: "in_sync" });
