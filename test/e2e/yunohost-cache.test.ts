@@ -2,16 +2,16 @@ import { execFileSync, spawn } from "node:child_process";
 import { readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { relative } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Inputs } from "../../../src/app/yunohost/server/inputs.js";
-import { init } from "../../../src/commands/init.js";
-import { attempt, refuse } from "../../../src/problems/refusal.js";
-import { cachedReport } from "../../../src/reconcile/plan/cache.js";
-import { Run } from "../../../src/reconcile/run.js";
-import { readCache } from "../../../src/state/cache.js";
-import { searchToKeep } from "../../../src/system/ldap.js";
-import { start } from "../../daemon/fixture.js";
-import { until } from "../../support/server.js";
-import { YunoHostServer } from "../../support/yunohost/server.js";
+import { Inputs } from "../../src/app/yunohost/server/inputs.js";
+import { init } from "../../src/commands/init.js";
+import { attempt, refuse } from "../../src/problems/refusal.js";
+import { cachedReport } from "../../src/reconcile/plan/cache.js";
+import { Run } from "../../src/reconcile/run.js";
+import { readCache } from "../../src/state/cache.js";
+import { searchToKeep } from "../../src/system/ldap.js";
+import { start } from "../daemon/fixture.js";
+import { until } from "../support/server.js";
+import { YunoHostServer } from "../support/yunohost/server.js";
 
 const EVERY_PART = {
   settings: "ssh_port: 22\nsmtp_relay_enabled: true\nsmtp_relay_password: { secret: relay }\npasswordless_sudo: false",
