@@ -95,7 +95,7 @@ describe("the code cache", () => {
     const server = new Server({ blog: BLOG });
     server.desire("blog", "theme: dark\n");
     const loaded = () => spyOn(CLI, ["plan"], { env: server.places }).cached;
-    expect(loaded()).toEqual({ plan: true, syntaxes: true });
+    expect(loaded()).toEqual({ plan: true, reading: true, syntaxes: true, writing: true });
     await server.run("apply");
     expect(loaded()).toEqual({ plan: true });
   });
