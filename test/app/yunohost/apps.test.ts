@@ -234,3 +234,11 @@ test("an app is not installed with the name of a user", async () => {
   const server = new YunoHostServer().declare({ "apps/blog": "install.source: blog", "users/blog": "fullname: B" });
   expect((await server.plan()).problems).toEqual([expect.stringContaining("a user is called blog")]);
 });
+
+test("an installed app's manifest has the size limit of a document", async () => {
+  const server = new YunoHostServer().declare({ "apps/blog": "install.source: blog" });
+  server.yunohost("app install blog");
+  rmSync(server.path("etc/yunohost/apps/blog/manifest.toml"), { force: true });
+  server.write("etc/yunohost/apps/blog/manifest.json", `{}${" ".repeat(2 ** 20)}`);
+  expect((await server.plan()).problems).toEqual([expect.stringMatching(/^error limit .*manifest.json: .* 1 MiB$/)]);
+});

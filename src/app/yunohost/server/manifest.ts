@@ -1,6 +1,6 @@
 import { isTable, readDocument, type Table } from "../../../panel/document.js";
 import { textOf } from "../../../panel/properties.js";
-import { LIMITS } from "../../../problems/limits.js";
+import { LIMITS, mebibytes } from "../../../problems/limits.js";
 import { refuse } from "../../../problems/refusal.js";
 import { readFile } from "../../../system/files.js";
 import { APPS, type Server } from "./server.js";
@@ -24,7 +24,14 @@ export function manifestIn(folder: string): Manifest | undefined {
 }
 
 export function installedManifest(server: Server, app: string): Manifest | undefined {
-  return manifestFrom(server.path(`${APPS}/${app}`), (name) => server.text(`${APPS}/${app}/${name}`));
+  return manifestFrom(server.path(`${APPS}/${app}`), (name) => {
+    const file = `${APPS}/${app}/${name}`;
+    const bytes = server.bytes(file);
+    if (bytes === undefined || bytes.length <= LIMITS.documentBytes) return bytes?.toString();
+    return refuse("limit", `is larger than the limit of ${mebibytes(LIMITS.documentBytes)}`, {
+      file: server.path(file),
+    });
+  });
 }
 
 function manifestFrom(folder: string, text: (name: string) => string | undefined): Manifest | undefined {
