@@ -4,7 +4,7 @@ import { Problem } from "../problems/problem.js";
 import { attempt } from "../problems/refusal.js";
 import { listFolder, sameBytes } from "../system/files.js";
 import { join } from "../system/join.js";
-import { sleep } from "../system/wait.js";
+import { pollUntil } from "../system/wait.js";
 import { appOfFile, commonFile, findAppFiles, overrideFile, POLICY_FILE } from "./app-files.js";
 import { readRepoFile } from "./paths.js";
 
@@ -18,8 +18,7 @@ export async function untilSaved(paths: readonly string[], signal?: AbortSignal)
     return !(stats instanceof Problem) && stats.size === 0 && Math.abs(Date.now() - stats.mtimeMs) < SAVE_MS;
   };
   if (!paths.some(isBeingSaved)) return false;
-  const deadline = performance.now() + SAVE_MS;
-  while (paths.some(isBeingSaved) && performance.now() < deadline && !signal?.aborted) await sleep(25);
+  await pollUntil(() => signal?.aborted === true || !paths.some(isBeingSaved), SAVE_MS);
   return true;
 }
 
