@@ -13,7 +13,7 @@ export type Setting = readonly [key: string, value: string];
 /** What a git hook inherits, and would point our commands at its repository. */
 const LOCATING = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|\w+_PATHSPECS)$/;
 
-/** Every run begins with these, and one that finds nothing to do starts no other program. */
+/** A run begins with these, and one that finds nothing to do often starts no other program. */
 const OPENING = ["ls-remote", "log", "status"];
 
 /** Runs git with no terminal, so that it fails where it would ask for a password. */

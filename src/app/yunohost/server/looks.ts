@@ -1,4 +1,4 @@
-// Every way in which a server is read. Each gives bytes, so that the cache can hash them and look again.
+// The ways in which a part reads its values. Each gives bytes, so that the cache can hash them and look again.
 
 import { LIMITS } from "../../../problems/limits.js";
 import { isMissing, readFile } from "../../../system/files.js";
